@@ -22,7 +22,7 @@ if FLAVOUR not in FLAGS:
     raise SystemExit(f"BNB_BUILD must be one of {', '.join(FLAGS)}, not {FLAVOUR!r}")
 CHECKED = FLAVOUR in ("debug", "address")
 KERNELS, BUILD, INCLUDE = Path("kernels"), Path("build", FLAVOUR), Path("build", "include")
-RUNTIME = "bnb.kernels.shared._runtime"  # Cython's memoryview support, compiled once
+SUPPORT = "bnb.kernels.runtime._cython"  # Cython's memoryview support, compiled once
 
 
 def mirror_declarations() -> None:
@@ -38,7 +38,7 @@ def extension(name: str, source: Path) -> Extension:
     return Extension(
         name,
         [str(source)],
-        include_dirs=[str(KERNELS / "shared")],
+        include_dirs=[str(KERNELS / "runtime")],
         depends=[str(header) for header in KERNELS.rglob("*.h")],
         define_macros=[] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", None)],
         extra_compile_args=[*FLAGS[FLAVOUR], "-Wno-sign-compare", "-Wno-unused-function"],
@@ -53,10 +53,10 @@ def extensions() -> list[Extension]:
         for source in sorted(KERNELS.rglob("*.pyx"))
     ]
     return cythonize(
-        [extension(RUNTIME, KERNELS / "shared" / "_runtime.c"), *modules],
+        [extension(SUPPORT, KERNELS / "runtime" / "_cython.c"), *modules],
         build_dir=str(BUILD / "c"),
         include_path=[str(INCLUDE)],
-        shared_utility_qualified_name=RUNTIME,
+        shared_utility_qualified_name=SUPPORT,
         nthreads=os.cpu_count() or 1,
         quiet=True,
         compiler_directives={

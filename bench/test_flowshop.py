@@ -6,14 +6,14 @@ import pytest
 
 import bnb
 from bnb.engine.options import Options
-from bnb.kernels.flowshop.anneal import anneal
+from bnb.kernels.flowshop.annealing import anneal
 from bnb.kernels.flowshop.occurrence import Occurrences, filter_occurrences
 from bnb.kernels.flowshop.triples import filter_triples
-from bnb.kernels.shared.dilation import Dilation
-from bnb.kernels.shared.dive import Diver
-from bnb.kernels.shared.dominance import DominanceMemory
-from bnb.kernels.shared.subgradient import Subgradient
-from bnb.kernels.shared.sweep import Sweep
+from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
+from bnb.kernels.lagrangian.subgradient import Subgradient
+from bnb.kernels.search.dive import Diver
+from bnb.kernels.search.dominance import DominanceMemory
+from bnb.kernels.search.sweep import Sweep
 from bnb.problems.flowshop.context import Context
 from bnb.problems.flowshop.extended import Extended
 from bnb.problems.flowshop.generator import uniform
@@ -49,7 +49,7 @@ def test_annealing(benchmark, lags):
     benchmark(anneal, context.shop, lags.run.control, context.order, 10**5, 50, 2, 16, 0)
 
 
-@pytest.mark.parametrize("method", [Subgradient, Dilation])
+@pytest.mark.parametrize("method", [Subgradient, RAlgorithm])
 def test_lag_prices(benchmark, lags, method):
     benchmark(lambda: method(lags.dual.prices, 0.1).run(lags.network, 20, lags.context.cutoff))
 

@@ -164,7 +164,8 @@ class _Abandoned:
 
 
 def _solve_in_worker(options: dict[str, Any], instance: Any) -> Result:
-    return solve(instance, **options | {"stop": _Abandoned()})
+    options["stop"] = _Abandoned()
+    return solve(instance, **options)
 
 
 def _cores() -> int:

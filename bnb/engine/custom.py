@@ -14,7 +14,7 @@ from bnb.engine.frontier import Open
 from bnb.engine.options import Options
 from bnb.engine.run import Run
 from bnb.engine.search import Search
-from bnb.kernels.shared.control import Control, Halt
+from bnb.kernels.runtime.control import Control, Halt
 
 State = TypeVar("State")
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
 from bnb.engine.frontier import Open
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 
 Outcome = tuple[list[Open], int, tuple[float, Any] | None, Mapping[str, int]]
 """Of a dive: the nodes left open, the number entered, the best (cost, solution), and the cuts."""

@@ -12,8 +12,8 @@ from typing import Any
 
 from bnb.engine.options import DEFAULT_MEMORY_LIMIT, Options
 from bnb.engine.result import Progress, Result, Solution, Stats, Status, StopReason, relative_gap
-from bnb.kernels.shared.control import INFINITE, Control, Halt
-from bnb.kernels.shared.team import Team
+from bnb.kernels.runtime.control import INFINITE, Control, Halt
+from bnb.kernels.runtime.team import Team
 
 log = logging.getLogger("bnb")
 PROGRESS_SECONDS = 0.1
@@ -77,7 +77,7 @@ class Run(ABC):
 
     def _solve_until_halted(self) -> None:
         try:
-            self.control.attendant = self._attend
+            self.control.on_poll = self._attend
             self.team.grow(self.options.threads)
             self.solve()
         except Halt:
@@ -85,7 +85,7 @@ class Run(ABC):
         except MemoryError:
             self.control.halt("memory_limit")
         finally:
-            self.control.attendant = None
+            self.control.on_poll = None
             self.team.close()
 
     @property

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from bnb.engine.explorer import Explorer, Outcome, Recipe
 from bnb.engine.frontier import Frontier, Open, best_first
 from bnb.engine.run import Run
-from bnb.kernels.shared.control import Account
+from bnb.kernels.runtime.control import Account
 
 if TYPE_CHECKING:
     from bnb.engine.cluster import Cluster

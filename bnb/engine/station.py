@@ -7,7 +7,7 @@ import cloudpickle
 from distributed import get_worker
 
 from bnb.engine.explorer import Explorer, Recipe
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 
 
 class Starved(Exception):

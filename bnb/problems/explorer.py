@@ -6,11 +6,11 @@ from typing import Any
 
 from bnb.engine.explorer import Outcome
 from bnb.engine.frontier import Open
-from bnb.kernels.shared.control import INFINITE, Control
-from bnb.kernels.shared.dive import Diver
-from bnb.kernels.shared.dominance import DominanceMemory
-from bnb.kernels.shared.hooks import Hook, Node
-from bnb.kernels.shared.tree import Tree
+from bnb.kernels.runtime.control import INFINITE, Control
+from bnb.kernels.search.dive import Diver
+from bnb.kernels.search.dominance import DominanceMemory
+from bnb.kernels.search.hooks import Hook, Node
+from bnb.kernels.search.tree import Tree
 from bnb.problems.schedule import Plan, Schedule
 
 MOVE = struct.Struct("=ii")

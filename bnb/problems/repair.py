@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bnb.kernels.shared.hooks import Hook
+from bnb.kernels.search.hooks import Hook
 from bnb.problems.schedule import Plan
 from bnb.problems.solver import Solver
 

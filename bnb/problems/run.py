@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from bnb.engine.options import Options
 from bnb.engine.run import Run
 from bnb.engine.search import Search
-from bnb.kernels.shared.control import INFINITE
-from bnb.kernels.shared.hooks import Hook
-from bnb.kernels.shared.sweep import Sweep
-from bnb.kernels.shared.tree import Tree
+from bnb.kernels.runtime.control import INFINITE
+from bnb.kernels.search.hooks import Hook
+from bnb.kernels.search.sweep import Sweep
+from bnb.kernels.search.tree import Tree
 from bnb.problems.explorer import TreeExplorer
 from bnb.problems.instance import Instance
 from bnb.problems.repair import Repair

@@ -9,8 +9,9 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
 from bnb.kernels.flowshop.shop cimport Job, Relations, Shop, next_lag
-from bnb.kernels.shared.base cimport NEVER, Move, ceil_div, contains
-from bnb.kernels.shared.tree cimport BY_BOUND, Walk, cut, emit
+from bnb.kernels.runtime.base cimport NEVER, Move, ceil_div
+from bnb.kernels.runtime.bitset cimport contains
+from bnb.kernels.search.tree cimport BY_BOUND, Walk, cut, emit
 
 import numpy as np
 

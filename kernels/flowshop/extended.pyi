@@ -1,6 +1,6 @@
 from bnb.kernels.flowshop.lags import LagNetwork
 from bnb.kernels.flowshop.shop import Relations
-from bnb.kernels.shared.network import PathNetwork
+from bnb.kernels.lagrangian.network import PathNetwork
 
 def extended_network(
     lags: LagNetwork, relations: Relations, cutoff: int, pairs: bool, max_arcs: int

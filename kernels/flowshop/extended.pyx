@@ -12,11 +12,12 @@ from libc.string cimport memset
 
 from bnb.kernels.flowshop.lags cimport UNREACHABLE, LagNetwork, Span, avoiding
 from bnb.kernels.flowshop.shop cimport Job, Relations, Shop, next_lag, swap_is_better
-from bnb.kernels.shared.base cimport NEVER, contains, hash_words
-from bnb.kernels.shared.control cimport Buffer, Control
-from bnb.kernels.shared.draft cimport Draft, DraftNode
-from bnb.kernels.shared.subgradient cimport to_fixed
-from bnb.kernels.shared.team cimport Task
+from bnb.kernels.lagrangian.builder cimport NetworkBuilder, NewNode
+from bnb.kernels.lagrangian.subgradient cimport to_fixed
+from bnb.kernels.runtime.base cimport NEVER
+from bnb.kernels.runtime.bitset cimport contains, hash_words
+from bnb.kernels.runtime.control cimport Buffer, Control
+from bnb.kernels.runtime.team cimport Task
 
 
 cdef struct Option:  # a job that may follow a lag
@@ -32,11 +33,11 @@ cdef struct Junction:  # a lag at which some nodes of one position end
     bint used
 
 
-cdef struct Share:  # one thread's part of a position
+cdef struct Part:  # one thread's part of a position
     Buffer picks    # the option of each arc
     Buffer labels   # the forward label that its arcs give each option
     int n_picks
-    int32_t* heads  # where its arcs go in the draft
+    int32_t* heads  # where its arcs go in the builder
     bint failed
     char padding[64]
 
@@ -51,42 +52,42 @@ def extended_network(LagNetwork lags not None, Relations relations not None, int
 
     `lags` must be labelled, and unfiltered if it is coarse.
     """
-    cdef Builder builder = Builder(lags, relations, cutoff, pairs, max_arcs)
+    cdef Expander expander = Expander(lags, relations, cutoff, pairs, max_arcs)
     with nogil:
-        builder.build()
-    return builder.draft.finish(lags.n_jobs, lags.ceiling, 1)
+        expander.build()
+    return expander.builder.finish(lags.n_jobs, lags.ceiling, 1)
 
 
 @cython.final
 @cython.no_gc_clear
-cdef class Builder:
+cdef class Expander:
     cdef LagNetwork lags
     cdef Shop shop
     cdef Relations relations
     cdef Control control
-    cdef Draft draft
+    cdef NetworkBuilder builder
     cdef int64_t allowance
     cdef bint pairs
     cdef Buffer forward, junctions, options  # `forward` has each node's label, in the lags' units
     cdef uint64_t mask
     cdef Buffer storage
-    cdef Share* shares
-    cdef int n_shares, position, start, stop, n_options  # nodes start to stop precede `position`
+    cdef Part* parts
+    cdef int n_parts, position, start, stop, n_options  # nodes start to stop precede `position`
 
     def __init__(self, LagNetwork lags, Relations relations, int64_t cutoff, bint pairs,
                  int64_t max_arcs):
         self.lags, self.shop, self.relations = lags, lags.shop, relations
-        self.control, self.draft = lags.control, Draft(lags.team, max_arcs)
+        self.control, self.builder = lags.control, NetworkBuilder(lags.team, max_arcs)
         self.allowance, self.pairs = lags.allowance(cutoff), pairs
-        if not self.control.allocate(&self.storage, lags.team.size * sizeof(Share)):
+        if not self.control.allocate(&self.storage, lags.team.size * sizeof(Part)):
             raise MemoryError("no room to build a network")
-        self.shares, self.n_shares = <Share*>self.storage.data, lags.team.size
+        self.parts, self.n_parts = <Part*>self.storage.data, lags.team.size
 
     def __dealloc__(self):
         cdef int rank
-        for rank in range(self.n_shares):
-            self.control.release(&self.shares[rank].picks)
-            self.control.release(&self.shares[rank].labels)
+        for rank in range(self.n_parts):
+            self.control.release(&self.parts[rank].picks)
+            self.control.release(&self.parts[rank].labels)
         if self.control is not None:
             self.control.release(&self.storage)
             self.control.release(&self.forward)
@@ -98,18 +99,19 @@ cdef class Builder:
         self.add_node(self.shop.n_jobs, 0, 0, 0)
         self.stop = 1
         while self.position < self.shop.n_jobs:
-            if self.draft.full or not self.gather(self.position, self.start, self.stop):
-                self.draft.full = True
+            if self.builder.full or not self.gather(self.position, self.start, self.stop):
+                self.builder.full = True
                 return
-            size = self.n_shares if self.stop - self.start >= WORTH_THREADS else 1
+            size = self.n_parts if self.stop - self.start >= WORTH_THREADS else 1
             self.run(pick_arcs, size)
             self.add_picked(size)
-            if self.draft.full or self.control.poll():
+            if self.builder.full or self.control.poll():
                 return
             self.run(copy_arcs, size)
-            self.position, self.start, self.stop = self.position + 1, self.stop, self.draft.n_nodes
+            self.position += 1
+            self.start, self.stop = self.stop, self.builder.n_nodes
         for node in range(self.start, self.stop):
-            self.draft.add_arc(node, -1)
+            self.builder.add_arc(node, -1)
 
     cdef void run(self, Task task, int size) noexcept nogil:
         if size > 1:
@@ -118,15 +120,15 @@ cdef class Builder:
             task(<void*>self, 0, 1)
 
     cdef int add_node(self, int job, int64_t cost, int64_t lag, int64_t label) noexcept nogil:
-        cdef int node = self.draft.add_node(job, cost, lag)
+        cdef int node = self.builder.add_node(job, cost, lag)
         if self.control.reserve(&self.forward, (node + 1) * sizeof(int64_t)):
             (<int64_t*>self.forward.data)[node] = label
         else:
-            self.draft.full = True
+            self.builder.full = True
         return node
 
     cdef Junction* junction_after(self, int node) noexcept nogil:
-        cdef DraftNode* origin = <DraftNode*>self.draft.nodes.data + node
+        cdef NewNode* origin = <NewNode*>self.builder.nodes.data + node
         cdef int64_t lag = next_lag(&self.shop.jobs[origin.job], origin.tag) if node else 0
         cdef Junction* table = <Junction*>self.junctions.data
         cdef uint64_t slot = hash_words(<uint64_t*>&lag, 1) & self.mask
@@ -140,7 +142,7 @@ cdef class Builder:
         """List the options at each lag that the nodes of the previous position end with."""
         cdef uint64_t slot, capacity = 2
         cdef int64_t lags = stop - start
-        if self.lags.grain == 1:
+        if self.lags.tick == 1:
             lags = min(lags, max(self.lags.reach[position, 1] + 1, 0))
         while capacity < 2 * lags:
             capacity *= 2
@@ -156,7 +158,7 @@ cdef class Builder:
         for slot in range(capacity):
             junction = <Junction*>self.junctions.data + slot
             if junction.used:
-                if count > self.draft.max_arcs or self.control.poll() or not self.control.reserve(
+                if count > self.builder.max_arcs or self.control.poll() or not self.control.reserve(
                     &self.options, (<size_t>count + self.shop.n_jobs) * sizeof(Option)
                 ):
                     return False
@@ -174,11 +176,11 @@ cdef class Builder:
         while candidate[0] >= 0:
             job, candidate = candidate[0], candidate + 1
             span = self.lags.span(position, job)
-            if self.lags.grain == 1 and not span.low <= junction.lag <= span.high:
+            if self.lags.tick == 1 and not span.low <= junction.lag <= span.high:
                 continue
             lag = next_lag(&self.shop.jobs[job], junction.lag)
             onward = avoiding(self.lags.row(False, position + 1),
-                              min(lag // self.lags.grain, self.lags.reach[position + 1, 1]), job)
+                              min(lag // self.lags.tick, self.lags.reach[position + 1, 1]), job)
             if onward < UNREACHABLE:
                 onward += self.priced(job, self.cost(position, job, lag))
                 if junction.cheapest + onward <= self.allowance:
@@ -187,28 +189,28 @@ cdef class Builder:
         qsort(options, count, sizeof(Option), cheapest_first)
         return count
 
-    cdef bint pick(self, Share* share, int start, int stop) noexcept nogil:
+    cdef bint pick(self, Part* part, int start, int stop) noexcept nogil:
         """Choose some nodes' arcs. False if there is no room or no time."""
-        if not self.control.reserve(&share.labels, self.n_options * sizeof(int64_t)):
+        if not self.control.reserve(&part.labels, self.n_options * sizeof(int64_t)):
             return False
-        cdef int64_t* labels = <int64_t*>share.labels.data
+        cdef int64_t* labels = <int64_t*>part.labels.data
         cdef const Option* options = <Option*>self.options.data
-        cdef DraftNode* origin
+        cdef NewNode* origin
         cdef Junction* junction
         cdef int32_t* picks
         cdef int node, index, count
         cdef int64_t label
         for index in range(self.n_options):
             labels[index] = NEVER
-        share.n_picks = 0
+        part.n_picks = 0
         for node in range(start, stop):
-            if share.n_picks > self.draft.max_arcs or self.control.poll() or not (
-                self.control.reserve(&share.picks, 4 * (<size_t>share.n_picks + self.shop.n_jobs))
+            if part.n_picks > self.builder.max_arcs or self.control.poll() or not (
+                self.control.reserve(&part.picks, 4 * (<size_t>part.n_picks + self.shop.n_jobs))
             ):
                 return False
-            origin, junction = <DraftNode*>self.draft.nodes.data + node, self.junction_after(node)
+            origin, junction = <NewNode*>self.builder.nodes.data + node, self.junction_after(node)
             label, count = (<int64_t*>self.forward.data)[node], 0
-            picks = <int32_t*>share.picks.data + share.n_picks
+            picks = <int32_t*>part.picks.data + part.n_picks
             for index in range(junction.first_option, junction.last_option):
                 if label + options[index].onward > self.allowance:
                     break
@@ -217,7 +219,7 @@ cdef class Builder:
                     picks[count], labels[index] = index, min(labels[index], label)
                     count += 1
             origin.n_arcs = count
-            share.n_picks += count
+            part.n_picks += count
         return True
 
     cdef void add_picked(self, int size) noexcept nogil:
@@ -228,19 +230,19 @@ cdef class Builder:
         cdef uint64_t slot
         cdef int rank, index
         for rank in range(size):
-            self.draft.full |= self.shares[rank].failed
-            total += self.shares[rank].n_picks
-        cdef int32_t* heads = self.draft.add_arcs(total)
-        if self.draft.full:
+            self.builder.full |= self.parts[rank].failed
+            total += self.parts[rank].n_picks
+        cdef int32_t* heads = self.builder.add_arcs(total)
+        if self.builder.full:
             return
         for rank in range(size):
-            self.shares[rank].heads, heads = heads, heads + self.shares[rank].n_picks
+            self.parts[rank].heads, heads = heads, heads + self.parts[rank].n_picks
         for slot in range(self.mask + 1):
             junction = <Junction*>self.junctions.data + slot
             for index in range(junction.first_option, junction.last_option):
                 option, label = <Option*>self.options.data + index, NEVER
                 for rank in range(size):
-                    label = min(label, (<int64_t*>self.shares[rank].labels.data)[index])
+                    label = min(label, (<int64_t*>self.parts[rank].labels.data)[index])
                 if label < NEVER:
                     cost = self.cost(self.position, option.job,
                                      next_lag(&self.shop.jobs[option.job], junction.lag))
@@ -268,19 +270,19 @@ cdef class Builder:
         )
 
 
-cdef void pick_arcs(void* builder, int rank, int size) noexcept nogil:
-    cdef Share* share = &(<Builder>builder).shares[rank]
-    cdef int64_t start = (<Builder>builder).start, count = (<Builder>builder).stop - start
-    share.failed = not (<Builder>builder).pick(share, start + count * rank // size,
-                                               start + count * (rank + 1) // size)
+cdef void pick_arcs(void* expander, int rank, int size) noexcept nogil:
+    cdef Part* part = &(<Expander>expander).parts[rank]
+    cdef int64_t start = (<Expander>expander).start, count = (<Expander>expander).stop - start
+    part.failed = not (<Expander>expander).pick(part, start + count * rank // size,
+                                                start + count * (rank + 1) // size)
 
 
-cdef void copy_arcs(void* builder, int rank, int size) noexcept nogil:
-    cdef Share* share = &(<Builder>builder).shares[rank]
-    cdef const Option* options = <Option*>(<Builder>builder).options.data
+cdef void copy_arcs(void* expander, int rank, int size) noexcept nogil:
+    cdef Part* part = &(<Expander>expander).parts[rank]
+    cdef const Option* options = <Option*>(<Expander>expander).options.data
     cdef int index
-    for index in range(share.n_picks):
-        share.heads[index] = options[(<int32_t*>share.picks.data)[index]].node
+    for index in range(part.n_picks):
+        part.heads[index] = options[(<int32_t*>part.picks.data)[index]].node
 
 
 cdef int cheapest_first(const void* first, const void* second) noexcept nogil:

@@ -6,9 +6,10 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 from bnb.kernels.flowshop.lags cimport UNREACHABLE, LagNetwork, Row, Span, avoiding
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
 from bnb.kernels.flowshop.shop cimport Job, Relations, next_lag
-from bnb.kernels.shared.base cimport Move, contains
-from bnb.kernels.shared.subgradient cimport to_whole
-from bnb.kernels.shared.tree cimport Walk, emit
+from bnb.kernels.lagrangian.subgradient cimport to_whole
+from bnb.kernels.runtime.base cimport Move
+from bnb.kernels.runtime.bitset cimport contains
+from bnb.kernels.search.tree cimport Walk, emit
 
 
 @cython.final
@@ -34,17 +35,17 @@ cdef class LagTree(SequenceTree):
         cdef const Span* spans = self.network.span(position, 0)
         cdef const Span* reach = <Span*>&self.network.reach[position + 1, 0]
         cdef Row after = self.network.row(False, position + 1)
-        cdef int64_t grain = self.network.grain, here = prefix.lag // grain, lag, there, bound
+        cdef int64_t tick = self.network.tick, here = prefix.lag // tick, lag, there, bound
         cdef const Job* times
         while candidate[0] >= 0:
             job, candidate = candidate[0], candidate + 1
             if contains(<const uint64_t*>state, job):
                 continue
-            if grain == 1 and not spans[job].low <= here <= spans[job].high:
+            if tick == 1 and not spans[job].low <= here <= spans[job].high:
                 continue
             times = &self.shop.jobs[job]
             lag = next_lag(times, prefix.lag)
-            there = lag if grain == 1 else min(lag // grain, reach.high)
+            there = lag if tick == 1 else min(lag // tick, reach.high)
             bound = avoiding(after, there, job)
             if bound >= UNREACHABLE:
                 continue

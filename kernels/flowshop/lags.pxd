@@ -2,8 +2,8 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from bnb.kernels.flowshop.shop cimport Shop
-from bnb.kernels.shared.subgradient cimport Relaxation
-from bnb.kernels.shared.team cimport Task
+from bnb.kernels.lagrangian.subgradient cimport Relaxation
+from bnb.kernels.runtime.team cimport Task
 
 
 cdef enum:
@@ -28,15 +28,15 @@ cdef inline int32_t avoiding(Row row, int lag, int job) noexcept nogil:
 @cython.final
 cdef class LagNetwork(Relaxation):
     cdef readonly Shop shop
-    cdef readonly int64_t grain, n_arcs
+    cdef readonly int64_t tick, n_arcs
     cdef int64_t ceiling
     cdef object prices
     cdef int32_t[:, :, ::1] spans      # by position and job: the lags at which it may start
     cdef int32_t[:, ::1] reach         # by position: the Span of lags in use
     cdef int32_t[:, ::1] candidates    # by position: the jobs whose span is not empty, then -1
     cdef int32_t[:, :, :, ::1] labels  # forward and backward, by position, field and lag
-    cdef int32_t[::1] drift, second    # in grains, rounded down
-    cdef int32_t grain_cost
+    cdef int32_t[::1] drift, second    # in ticks, rounded down
+    cdef int32_t tick_cost
     cdef int64_t unclaimed             # positions that no thread has begun to label
     cdef int middle                    # the position where two threads meet
     cdef int64_t allowed               # the allowance that spans are being trimmed to

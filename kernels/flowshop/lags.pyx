@@ -3,16 +3,16 @@
 It is held densely. The arcs of one job at one position are a span of consecutive lags, so each
 dynamic program is a series of vector operations. No path takes a job twice in a row.
 
-With a `grain` above 1, lags are counted in grains and rounded down. A smaller lag never costs
+With a `tick` above 1, lags are counted in ticks and rounded down. A smaller lag never costs
 more, so the bound stays valid.
 """
 
 cimport cython
 
 from bnb.kernels.flowshop.minplus cimport contend, least_of_run, relax_fan, relax_run, shifted
-from bnb.kernels.shared.base cimport NEVER, atomic_add
-from bnb.kernels.shared.subgradient cimport to_fixed
-from bnb.kernels.shared.team cimport Team
+from bnb.kernels.lagrangian.subgradient cimport to_fixed
+from bnb.kernels.runtime.base cimport NEVER, atomic_add
+from bnb.kernels.runtime.team cimport Team
 
 import numpy as np
 
@@ -25,13 +25,13 @@ cdef enum:
 cdef class LagNetwork(Relaxation):
     """`ceiling` is above the cost of any order, and n_jobs times any useful price."""
 
-    def __init__(self, Team team not None, Shop shop not None, int64_t grain, spans,
+    def __init__(self, Team team not None, Shop shop not None, int64_t tick, spans,
                  int64_t ceiling, prices=None):
         self.prepare(team, shop.n_jobs, ceiling, LABEL_BITS)
-        self.shop, self.grain, self.spans, self.ceiling = shop, grain, spans, ceiling
-        self.drift = (shop.times[:, 1] // grain).astype(np.int32)
-        self.second = (shop.times[:, 2] // grain).astype(np.int32)
-        self.grain_cost = to_fixed(grain, self.precision)
+        self.shop, self.tick, self.spans, self.ceiling = shop, tick, spans, ceiling
+        self.drift = (shop.times[:, 1] // tick).astype(np.int32)
+        self.second = (shop.times[:, 2] // tick).astype(np.int32)
+        self.tick_cost = to_fixed(tick, self.precision)
         self.reach = np.zeros((self.n_jobs + 1, 2), np.int32)
         self.candidates = self.control.array((self.n_jobs, self.n_jobs + 1), np.int32)
         self.survey()
@@ -42,7 +42,7 @@ cdef class LagNetwork(Relaxation):
 
     def __reduce__(self):
         spans = np.array(self.spans)
-        return LagNetwork, (self.team, self.shop, self.grain, spans, self.ceiling, self.prices)
+        return LagNetwork, (self.team, self.shop, self.tick, spans, self.ceiling, self.prices)
 
     def copy(self):
         """A network that can be filtered without changing this one."""
@@ -68,7 +68,7 @@ cdef class LagNetwork(Relaxation):
     cdef int32_t onward(self, int position, int lag, int job) noexcept nogil:
         """The cheapest path to the sink that begins with an arc."""
         cdef int wait = max(0, lag + self.drift[job])
-        return (self.entry_cost(position, job) + wait * self.grain_cost
+        return (self.entry_cost(position, job) + wait * self.tick_cost
                 + avoiding(self.row(False, position + 1), wait + self.second[job], job))
 
     cdef void survey(self) noexcept nogil:
@@ -129,7 +129,7 @@ cdef class LagNetwork(Relaxation):
                     target = shifted(fresh, busy + drift + second if forwards else busy)
                     relax_run(target.best, target.second, target.job, source.best, source.second,
                               source.job, span.high - busy + 1, job,
-                              cost + (busy + drift) * self.grain_cost, self.grain_cost)
+                              cost + (busy + drift) * self.tick_cost, self.tick_cost)
             known = fresh
         return position
 
@@ -173,7 +173,7 @@ cdef class LagNetwork(Relaxation):
                 for start in range(max(span.low, wait - self.drift[job] if wait else 0),
                                    min(span.high, wait - self.drift[job]) + 1):
                     path = (avoiding(self.row(True, position), start, job)
-                            + self.entry_cost(position, job) + wait * self.grain_cost)
+                            + self.entry_cost(position, job) + wait * self.tick_cost)
                     if path < best:
                         best, chosen, origin = path, job, start
             if chosen < 0:
@@ -249,7 +249,7 @@ cdef class LagNetwork(Relaxation):
                 while span.low <= span.high:
                     lag = span.high if side else span.low
                     wait = max(0, lag + drift)
-                    if (avoiding(before, lag, job) + wait * self.grain_cost
+                    if (avoiding(before, lag, job) + wait * self.tick_cost
                             + avoiding(after, wait + second, job) <= room):
                         break
                     span[0] = Span(span.low + 1 - side, span.high - side)

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t
 
-from bnb.kernels.shared.network cimport PathNetwork
+from bnb.kernels.lagrangian.network cimport PathNetwork
 
 
 cdef inline void find_positions(PathNetwork network, int32_t* position) noexcept nogil:

@@ -3,18 +3,18 @@
 from libc.stdint cimport int32_t
 
 from bnb.kernels.flowshop.lags cimport UNREACHABLE, Row
-from bnb.kernels.shared.base cimport vectorised
+from bnb.kernels.runtime.base cimport vectorised
 
 
 cdef extern from *:
-    ctypedef int32_t* lane "int32_t *__restrict"
+    ctypedef int32_t* Cells "int32_t *__restrict"
 
 
 cdef inline Row shifted(Row row, int lag) noexcept nogil:
     return Row(row.best + lag, row.second + lag, row.job + lag)
 
 
-cdef inline void contend(lane best, lane second, lane holder, int index, int32_t value,
+cdef inline void contend(Cells best, Cells second, Cells holder, int index, int32_t value,
                          int32_t job) noexcept nogil:
     cdef int32_t leader = best[index], leading_job = holder[index]
     second[index] = min(second[index], max(leader, value))
@@ -23,7 +23,7 @@ cdef inline void contend(lane best, lane second, lane holder, int index, int32_t
 
 
 cdef inline vectorised relax_run(
-    lane best, lane second, lane holder, lane from_best, lane from_second, lane from_job,
+    Cells best, Cells second, Cells holder, Cells from_best, Cells from_second, Cells from_job,
     int count, int32_t job, int32_t cost, int32_t slope
 ) noexcept nogil:
     """Each lag of one row is reached from its own lag of another, at a cost rising by `slope`."""
@@ -36,7 +36,7 @@ cdef inline vectorised relax_run(
 
 
 cdef inline vectorised relax_fan(
-    lane best, lane second, lane holder, int count, int32_t job, int32_t value
+    Cells best, Cells second, Cells holder, int count, int32_t job, int32_t value
 ) noexcept nogil:
     """Every lag of the run is reached at the same value."""
     cdef int index
@@ -45,7 +45,7 @@ cdef inline vectorised relax_fan(
 
 
 cdef inline vectorised least_of_run(
-    lane from_best, lane from_second, lane from_job, int count, int32_t job, int32_t* least
+    Cells from_best, Cells from_second, Cells from_job, int count, int32_t job, int32_t* least
 ) noexcept nogil:
     cdef int index
     cdef int32_t one, other, value = 2 * UNREACHABLE

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t, uint16_t
 
-from bnb.kernels.shared.network cimport PathNetwork
+from bnb.kernels.lagrangian.network cimport PathNetwork
 
 
 cdef enum:

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb.kernels.shared.network import PathNetwork
+from bnb.kernels.lagrangian.network import PathNetwork
 
 class Occurrences:
     def __init__(self, network: PathNetwork, cutoff: int) -> None: ...

@@ -9,9 +9,9 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t
 
 from bnb.kernels.flowshop.levels cimport find_positions
-from bnb.kernels.shared.base cimport atomic_add, vectorised
-from bnb.kernels.shared.network cimport JOB_BITS, Label, value_beside
-from bnb.kernels.shared.subgradient cimport to_fixed
+from bnb.kernels.lagrangian.network cimport JOB_BITS, Label, value_beside
+from bnb.kernels.lagrangian.subgradient cimport to_fixed
+from bnb.kernels.runtime.base cimport atomic_add, vectorised
 
 import numpy as np
 

@@ -4,11 +4,12 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from bnb.kernels.shared.base cimport NEVER, Move, contains, insert, words_for
-from bnb.kernels.shared.control cimport Control
-from bnb.kernels.shared.heap cimport Entry
-from bnb.kernels.shared.srpt cimport Arrivals, preemptive_ends
-from bnb.kernels.shared.tree cimport Tree, Walk, emit, offer
+from bnb.kernels.runtime.base cimport NEVER, Move
+from bnb.kernels.runtime.bitset cimport contains, insert, words_for
+from bnb.kernels.runtime.control cimport Control
+from bnb.kernels.runtime.heap cimport Entry
+from bnb.kernels.schedules.srpt cimport Arrivals, preemptive_ends
+from bnb.kernels.search.tree cimport Tree, Walk, emit, offer
 
 import numpy as np
 

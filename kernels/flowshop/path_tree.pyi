@@ -1,6 +1,6 @@
 from bnb.kernels.flowshop.sequence import SequenceTree
 from bnb.kernels.flowshop.shop import Relations
-from bnb.kernels.shared.network import PathNetwork
+from bnb.kernels.lagrangian.network import PathNetwork
 
 class PathTree(SequenceTree):
     def __init__(

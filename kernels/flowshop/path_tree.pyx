@@ -7,12 +7,13 @@ from libc.string cimport memcpy
 from bnb.kernels.flowshop.occurrence cimport LANES, Excess, Occurrences
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
 from bnb.kernels.flowshop.shop cimport Relations
-from bnb.kernels.shared.base cimport Move, contains, prefetch, vectorised
-from bnb.kernels.shared.network cimport (
+from bnb.kernels.lagrangian.network cimport (
     JOB_BITS, JOB_MASK, NO_PATH, Label, PathNetwork, value_beside
 )
-from bnb.kernels.shared.subgradient cimport to_whole
-from bnb.kernels.shared.tree cimport BY_BOUND, Walk, cut, emit
+from bnb.kernels.lagrangian.subgradient cimport to_whole
+from bnb.kernels.runtime.base cimport Move, prefetch, vectorised
+from bnb.kernels.runtime.bitset cimport contains
+from bnb.kernels.search.tree cimport BY_BOUND, Walk, cut, emit
 
 
 cdef uint16_t SPREAD[256][8]  # a byte's bits, each as a whole lane

@@ -5,7 +5,7 @@ from libc.string cimport memset
 
 from bnb.kernels.flowshop.lags cimport LagNetwork, Span
 from bnb.kernels.flowshop.shop cimport Relations
-from bnb.kernels.shared.base cimport contains, insert, is_subset
+from bnb.kernels.runtime.bitset cimport contains, insert, is_subset
 
 import numpy as np
 

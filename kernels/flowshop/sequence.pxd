@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
 
 from bnb.kernels.flowshop.shop cimport MAX_WINDOW, Relations, Shop
-from bnb.kernels.shared.tree cimport Tree, Walk
+from bnb.kernels.search.tree cimport Tree, Walk
 
 
 cdef struct Prefix:  # a state is the set of placed jobs, then this

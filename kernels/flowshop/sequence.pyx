@@ -3,8 +3,9 @@
 from libc.string cimport memcpy, memset
 
 from bnb.kernels.flowshop.shop cimport Job, handicap, next_lag
-from bnb.kernels.shared.base cimport Move, contains, insert, is_subset
-from bnb.kernels.shared.tree cimport FIRST_RULE, cut
+from bnb.kernels.runtime.base cimport Move
+from bnb.kernels.runtime.bitset cimport contains, insert, is_subset
+from bnb.kernels.search.tree cimport FIRST_RULE, cut
 
 
 cdef enum:

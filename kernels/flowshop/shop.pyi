@@ -1,14 +1,14 @@
+from typing import Final
+
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 
 class Shop:
+    times: Final[NDArray[np.int64]]
+    n_jobs: Final[int]
     def __init__(self, times: NDArray[np.int64]) -> None: ...
-    @property
-    def times(self) -> NDArray[np.int64]: ...
-    @property
-    def n_jobs(self) -> int: ...
     def cost(self, order: NDArray[np.int32]) -> int: ...
 
 class Relations:

@@ -9,8 +9,9 @@ optimal order. That is why the rules can be used together, and with the dominanc
 
 cimport cython
 
-from bnb.kernels.shared.base cimport insert, lowest_bit, words_for
-from bnb.kernels.shared.control cimport Control
+from bnb.kernels.runtime.base cimport lowest_bit
+from bnb.kernels.runtime.bitset cimport insert, words_for
+from bnb.kernels.runtime.control cimport Control
 
 import numpy as np
 

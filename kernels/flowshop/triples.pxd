@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
 from bnb.kernels.flowshop.shop cimport Job, Relations, handicap, next_lag
-from bnb.kernels.shared.base cimport contains
+from bnb.kernels.runtime.bitset cimport contains
 
 
 cdef inline int64_t cost_of_three(const Job* one, const Job* two, const Job* three, int64_t lag,

@@ -10,8 +10,8 @@ from libc.math cimport log, pow
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from bnb.kernels.heads_tails.jobs cimport Jobs
-from bnb.kernels.shared.control cimport Control
-from bnb.kernels.shared.random cimport random_below, random_unit, random_word
+from bnb.kernels.runtime.control cimport Control
+from bnb.kernels.runtime.random cimport random_below, random_unit, random_word
 
 import numpy as np
 

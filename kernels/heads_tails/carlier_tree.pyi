@@ -1,5 +1,5 @@
 from bnb.kernels.heads_tails.jobs import Jobs
-from bnb.kernels.shared.tree import Tree
+from bnb.kernels.search.tree import Tree
 
 class CarlierTree(Tree):
     def __init__(self, jobs: Jobs, narrowed: Jobs, target: int, edge_finding: bool) -> None: ...

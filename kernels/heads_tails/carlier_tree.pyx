@@ -9,11 +9,11 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
-from bnb.kernels.shared.heap cimport Entry, Heap, pop, push
 from bnb.kernels.heads_tails.jackson cimport Pool, preemptive_makespan
 from bnb.kernels.heads_tails.jobs cimport Jobs
-from bnb.kernels.shared.base cimport NEVER, Move
-from bnb.kernels.shared.tree cimport Tree, Walk, emit, offer
+from bnb.kernels.runtime.base cimport NEVER, Move
+from bnb.kernels.runtime.heap cimport Entry, Heap, pop, push
+from bnb.kernels.search.tree cimport Tree, Walk, emit, offer
 
 cdef enum:
     AFTER, BEFORE  # in a move, where the machine would be

@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 
 from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.paths import Paths
-from bnb.kernels.shared.tree import Tree
+from bnb.kernels.search.tree import Tree
 
 class CoverTree(Tree):
     def __init__(

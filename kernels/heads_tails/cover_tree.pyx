@@ -1,4 +1,4 @@
-"""The tree for a few jobs a machine: a move gives a whole machine its jobs, from a catalogue.
+"""The tree for a few jobs a machine: a move gives a whole machine its jobs, from a list of loads.
 
 The next machine always takes the longest unplaced job, which breaks their symmetry.
 """
@@ -6,11 +6,11 @@ The next machine always takes the longest unplaced job, which breaks their symme
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
-from bnb.kernels.heads_tails.catalogue cimport Load, Sequence, Sequencer
 from bnb.kernels.heads_tails.jobs cimport Jobs
+from bnb.kernels.heads_tails.loads cimport Load, Sequence, Sequencer
 from bnb.kernels.heads_tails.paths cimport Paths
-from bnb.kernels.shared.base cimport NEVER, Move, lowest_bit
-from bnb.kernels.shared.tree cimport Tree, Walk, emit, offer
+from bnb.kernels.runtime.base cimport NEVER, Move, lowest_bit
+from bnb.kernels.search.tree cimport Tree, Walk, emit, offer
 
 import hashlib
 

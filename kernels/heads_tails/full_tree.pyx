@@ -11,9 +11,10 @@ from libc.string cimport memcpy, memset
 
 from bnb.kernels.heads_tails.jobs cimport Jobs
 from bnb.kernels.heads_tails.remainder cimport remainder_bound
-from bnb.kernels.shared.base cimport NEVER, Move, contains, insert, words_for
-from bnb.kernels.shared.control cimport Control
-from bnb.kernels.shared.tree cimport Tree, Walk, emit
+from bnb.kernels.runtime.base cimport NEVER, Move
+from bnb.kernels.runtime.bitset cimport contains, insert, words_for
+from bnb.kernels.runtime.control cimport Control
+from bnb.kernels.search.tree cimport Tree, Walk, emit
 
 import numpy as np
 

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, int64_t
 
-from bnb.kernels.shared.heap cimport Entry
+from bnb.kernels.runtime.heap cimport Entry
 
 
 cdef struct Pool:  # jobs whose heads and tails a search may have raised

@@ -1,8 +1,8 @@
 """Jackson's rule, which runs the released job with the longest tail: a schedule and a bound."""
 
-from bnb.kernels.shared.heap cimport Heap, pop, push
 from bnb.kernels.heads_tails.jobs cimport Jobs
-from bnb.kernels.shared.base cimport NEVER, ceil_div
+from bnb.kernels.runtime.base cimport NEVER, ceil_div
+from bnb.kernels.runtime.heap cimport Heap, pop, push
 
 import numpy as np
 

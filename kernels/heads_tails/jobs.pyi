@@ -1,7 +1,16 @@
+from typing import Final
+
 import numpy as np
 from numpy.typing import NDArray
 
 class Jobs:
+    count: Final[int]
+    machines: Final[int]
+    grain: Final[int]
+    is_plain: Final[bool]
+    release: Final[NDArray[np.int64]]
+    processing: Final[NDArray[np.int64]]
+    delivery: Final[NDArray[np.int64]]
     def __init__(
         self,
         machines: int,
@@ -9,20 +18,6 @@ class Jobs:
         processing: NDArray[np.int64],
         delivery: NDArray[np.int64],
     ) -> None: ...
-    @property
-    def count(self) -> int: ...
-    @property
-    def machines(self) -> int: ...
-    @property
-    def grain(self) -> int: ...
-    @property
-    def is_plain(self) -> bool: ...
-    @property
-    def release(self) -> NDArray[np.int64]: ...
-    @property
-    def processing(self) -> NDArray[np.int64]: ...
-    @property
-    def delivery(self) -> NDArray[np.int64]: ...
     def digest(self) -> str: ...
     def round_up(self, bound: int) -> int: ...
     def subset(self, members: NDArray[np.bool_] | NDArray[np.intp]) -> Jobs: ...

@@ -1,6 +1,6 @@
 from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.load_bounds import LoadBound
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 
 class ByMachines(LoadBound):
     def __init__(self, base: LoadBound, control: Control) -> None: ...

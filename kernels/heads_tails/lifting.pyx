@@ -6,8 +6,8 @@ from libc.string cimport memmove
 
 from bnb.kernels.heads_tails.jobs cimport Jobs
 from bnb.kernels.heads_tails.load_bounds cimport Columns, LoadBound
-from bnb.kernels.shared.base cimport ceil_div
-from bnb.kernels.shared.control cimport Control
+from bnb.kernels.runtime.base cimport ceil_div
+from bnb.kernels.runtime.control cimport Control
 
 import numpy as np
 

@@ -13,8 +13,9 @@ from libc.string cimport memcpy, memset
 from bnb.kernels.heads_tails.jobs cimport Jobs
 from bnb.kernels.heads_tails.paths cimport Paths
 from bnb.kernels.heads_tails.remainder cimport remainder_bound
-from bnb.kernels.shared.base cimport NEVER, Move, contains, insert, words_for
-from bnb.kernels.shared.tree cimport FIRST_RULE, Tree, Walk, emit
+from bnb.kernels.runtime.base cimport NEVER, Move
+from bnb.kernels.runtime.bitset cimport contains, insert, words_for
+from bnb.kernels.search.tree cimport FIRST_RULE, Tree, Walk, emit
 
 import numpy as np
 

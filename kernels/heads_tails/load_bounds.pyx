@@ -8,7 +8,7 @@ bounds rest on that alone. So they need only sorted columns, and hold for any sm
 cimport cython
 
 from bnb.kernels.heads_tails.jobs cimport Jobs
-from bnb.kernels.shared.base cimport ceil_div
+from bnb.kernels.runtime.base cimport ceil_div
 
 import numpy as np
 

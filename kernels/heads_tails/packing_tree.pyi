@@ -1,6 +1,6 @@
 from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.paths import Paths
-from bnb.kernels.shared.tree import Tree
+from bnb.kernels.search.tree import Tree
 
 class PackingTree(Tree):
     def __init__(self, jobs: Jobs, floor: int, paths: Paths | None, length_rule: bool) -> None: ...

@@ -8,8 +8,8 @@ value is the best LB2, but where fewer jobs than machines have work left; and th
 from libc.stdint cimport int32_t, int64_t
 
 from bnb.kernels.heads_tails.jobs cimport Jobs
-from bnb.kernels.shared.base cimport NEVER, ceil_div
-from bnb.kernels.shared.control cimport Control
+from bnb.kernels.runtime.base cimport NEVER, ceil_div
+from bnb.kernels.runtime.control cimport Control
 
 import numpy as np
 

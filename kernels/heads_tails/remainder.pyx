@@ -1,6 +1,7 @@
 """The bound at a node: on the jobs not yet placed, given when the machines are free."""
 
-from bnb.kernels.shared.base cimport NEVER, ceil_div, contains
+from bnb.kernels.runtime.base cimport NEVER, ceil_div
+from bnb.kernels.runtime.bitset cimport contains
 
 
 cdef int64_t remainder_bound(Jobs jobs, const uint64_t* placed, int64_t* free) noexcept nogil:

@@ -2,7 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnb.kernels.heads_tails.jobs import Jobs
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 
 def repack(
     jobs: Jobs,

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 
 MOST_ITEMS: int
 

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from bnb.kernels.shared.control cimport Control
+from bnb.kernels.runtime.control cimport Control
 
 import numpy as np
 

@@ -9,7 +9,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from bnb.kernels.heads_tails.jobs cimport Jobs
-from bnb.kernels.shared.control cimport Control
+from bnb.kernels.runtime.control cimport Control
 
 import numpy as np
 

@@ -6,8 +6,8 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
 from bnb.kernels.parallel_setups.shop cimport Shop, end_after
-from bnb.kernels.shared.control cimport Control
-from bnb.kernels.shared.random cimport random_below, random_word
+from bnb.kernels.runtime.control cimport Control
+from bnb.kernels.runtime.random cimport random_below, random_word
 
 import numpy as np
 
@@ -15,27 +15,27 @@ import numpy as np
 cdef enum:
     REACH = 8        # how many jobs a run may jump on its own machine
     MAX_RUN = 3
-    STEPS_AT_ONE_HEAT = 512
+    STEPS_PER_TEMPERATURE = 512
 
 
 cdef struct Entry:  # a job on a machine
     int64_t end
     int64_t total  # of the ends so far
     int job
-    int train      # how many jobs, from this one on, follow each other with no wait for a release
+    int block      # how many jobs, from this one on, follow each other with no wait for a release
 
 
-cdef struct Lane:
+cdef struct Sequence:
     Entry* entries  # jobs at 1..length, after a sentinel
     int length
 
 
-cdef struct Splice:  # a new sequence: a lane up to `keep`, some jobs, and a lane after `skip`
-    Lane* head
+cdef struct Splice:  # a new sequence: `head` up to `keep`, some jobs, and `tail` after `skip`
+    Sequence* head
     int keep
     const Entry* middle
     int count
-    Lane* tail
+    Sequence* tail
     int skip
 
 
@@ -46,7 +46,7 @@ cdef class Annealer:
     cdef Shop shop
     cdef Control control
     cdef object storage
-    cdef Lane* lanes  # one a machine, and two spares
+    cdef Sequence* sequences  # one a machine, and two spares
     cdef int capacity
     cdef uint64_t random
     cdef int64_t current
@@ -55,21 +55,23 @@ cdef class Annealer:
 
     def __init__(self, Shop shop not None, Control control not None, plan, uint64_t seed):
         shop.ends(plan)  # refuses jobs and machines that do not exist
-        cdef int index, job, machine, n_lanes = shop.n_machines + 2
+        cdef int index, job, machine, count = shop.n_machines + 2
         self.shop, self.control, self.random, self.best = shop, control, seed, np.array(plan)
         self.capacity = min(shop.n_jobs, 2 * np.bincount(plan[:, 1]).max() + REACH)
-        cdef size_t lane_size = (self.capacity + 1) * sizeof(Entry)
-        cdef unsigned char[::1] storage = control.array(n_lanes * (sizeof(Lane) + lane_size), "B")
-        self.storage, self.lanes = storage, <Lane*>&storage[0]
-        for index in range(n_lanes):
-            self.lanes[index].entries = <Entry*>(<char*>(self.lanes + n_lanes) + index * lane_size)
-            self.lanes[index].entries[0].job = shop.n_jobs
+        cdef size_t length = self.capacity + 1
+        cdef unsigned char[::1] storage = control.array(
+            count * (sizeof(Sequence) + length * sizeof(Entry)), np.uint8
+        )
+        self.storage, self.sequences = storage, <Sequence*>&storage[0]
+        for index in range(count):
+            self.sequences[index].entries = <Entry*>(self.sequences + count) + index * length
+            self.sequences[index].entries[0].job = shop.n_jobs
         for index in range(shop.n_jobs):
             job, machine = self.best[index, 0], self.best[index, 1]
-            append(shop, &self.lanes[machine], job)
+            append(shop, &self.sequences[machine], job)
         for index in range(shop.n_machines):
-            count_trains(shop, &self.lanes[index])
-            self.current += total(&self.lanes[index])
+            count_blocks(shop, &self.sequences[index])
+            self.current += total(&self.sequences[index])
         self.cost = self.current
 
     @property
@@ -80,20 +82,20 @@ cdef class Annealer:
     def run(self, int64_t steps, double hot, double cold):
         """Cool from `hot` to `cold`, or until the run halts."""
         cdef int64_t step
-        cdef double heat = hot
+        cdef double temperature = hot
         with nogil:
             for step in range(steps):
-                if step % STEPS_AT_ONE_HEAT == 0:
+                if step % STEPS_PER_TEMPERATURE == 0:
                     if self.control.poll():
                         break
-                    heat = hot * pow(cold / hot, step / <double>steps)
-                self.step(heat)
+                    temperature = hot * pow(cold / hot, step / <double>steps)
+                self.step(temperature)
 
-    cdef inline void step(self, double heat) noexcept nogil:
+    cdef inline void step(self, double temperature) noexcept nogil:
         cdef Splice splices[2]
         cdef Entry window[REACH + 2 * MAX_RUN]
-        cdef Lane* one = &self.lanes[random_below(&self.random, self.shop.n_machines)]
-        cdef Lane* other = &self.lanes[random_below(&self.random, self.shop.n_machines)]
+        cdef Sequence* one = &self.sequences[random_below(&self.random, self.shop.n_machines)]
+        cdef Sequence* other = &self.sequences[random_below(&self.random, self.shop.n_machines)]
         cdef int place = random_below(&self.random, one.length + 1)
         cdef uint64_t dice = random_word(&self.random)
         cdef int index, count = (reorder(one, place, dice, window, splices) if one == other
@@ -106,12 +108,12 @@ cdef class Annealer:
                 return
             before += total(splices[index].head)
             after += estimate(self.shop, &splices[index])
-        if after - before > 17 * heat:  # beyond any draw below
+        if after - before > 17 * temperature:  # beyond any draw below
             return
-        cdef double tolerance = -heat * logf(((dice >> 40) + 1) / <float>(1 << 24))
+        cdef double tolerance = -temperature * logf(((dice >> 40) + 1) / <float>(1 << 24))
         if after - before > tolerance:
             return
-        cdef Lane* spares = self.lanes + self.shop.n_machines
+        cdef Sequence* spares = self.sequences + self.shop.n_machines
         after = 0
         for index in range(count):
             write(self.shop, &splices[index], &spares[index])
@@ -119,7 +121,7 @@ cdef class Annealer:
         if after - before > tolerance:
             return
         for index in range(count):
-            count_trains(self.shop, &spares[index])
+            count_blocks(self.shop, &spares[index])
             splices[index].head[0], spares[index] = spares[index], splices[index].head[0]
         self.current += after - before
         if self.current < self.cost:
@@ -129,8 +131,8 @@ cdef class Annealer:
         cdef int machine, place, row = 0
         self.cost = self.current
         for machine in range(self.shop.n_machines):
-            for place in range(1, self.lanes[machine].length + 1):
-                self.best[row, 0] = self.lanes[machine].entries[place].job
+            for place in range(1, self.sequences[machine].length + 1):
+                self.best[row, 0] = self.sequences[machine].entries[place].job
                 self.best[row, 1] = machine
                 row += 1
 
@@ -140,7 +142,7 @@ cdef inline int run_length(uint64_t dice) noexcept nogil:
     return 1 + (dice & 7 > 4) + (dice & 7 > 6)
 
 
-cdef inline int reorder(Lane* lane, int place, uint64_t dice, Entry* window,
+cdef inline int reorder(Sequence* sequence, int place, uint64_t dice, Entry* window,
                         Splice* splices) noexcept nogil:
     """Swap two runs of one machine, either of which may be empty. Returns how many splices."""
     cdef int first = run_length(dice), second = run_length(dice >> 3)
@@ -153,20 +155,20 @@ cdef inline int reorder(Lane* lane, int place, uint64_t dice, Entry* window,
     else:
         between -= 1
     cdef int index, count = first + between + second
-    if place + count > lane.length:
+    if place + count > sequence.length:
         return 0
-    cdef const Entry* old = lane.entries + place + 1
+    cdef const Entry* old = sequence.entries + place + 1
     for index in range(count):
         window[index].job = old[
             index + first + between if index < second
             else index - second + first if index < second + between
             else index - second - between
         ].job
-    splices[0] = Splice(lane, place, window, count, lane, place + count)
+    splices[0] = Splice(sequence, place, window, count, sequence, place + count)
     return 1
 
 
-cdef inline int exchange(Lane* one, Lane* other, int place, uint64_t dice,
+cdef inline int exchange(Sequence* one, Sequence* other, int place, uint64_t dice,
                          Splice* splices) noexcept nogil:
     """Swap runs of two machines, or their tails, or both. Returns how many splices."""
     cdef int half, facing = 0, span = other.length + 1
@@ -188,8 +190,8 @@ cdef inline int exchange(Lane* one, Lane* other, int place, uint64_t dice,
     return 2
 
 
-cdef inline int64_t total(const Lane* lane) noexcept nogil:
-    return lane.entries[lane.length].total
+cdef inline int64_t total(const Sequence* sequence) noexcept nogil:
+    return sequence.entries[sequence.length].total
 
 
 cdef inline int length_of(const Splice* splice) noexcept nogil:
@@ -197,7 +199,7 @@ cdef inline int length_of(const Splice* splice) noexcept nogil:
 
 
 cdef inline int64_t estimate(Shop shop, const Splice* splice) noexcept nogil:
-    """At most a splice's total, in constant time: the tail's first train shifts as one."""
+    """At most a splice's total, in constant time: the tail's first block shifts as one."""
     cdef const Entry* entry = splice.head.entries + splice.keep
     cdef int64_t end = entry.end, cost = entry.total
     cdef int index, last = entry.job
@@ -209,30 +211,30 @@ cdef inline int64_t estimate(Shop shop, const Splice* splice) noexcept nogil:
         return cost
     entry = splice.tail.entries + splice.skip + 1
     cdef int64_t shift = end_after(shop, last, end, entry.job) - entry.end
-    return cost + total(splice.tail) - (entry - 1).total + shift * entry.train
+    return cost + total(splice.tail) - (entry - 1).total + shift * entry.block
 
 
-cdef inline void append(Shop shop, Lane* lane, int job) noexcept nogil:
-    cdef Entry* last = lane.entries + lane.length
+cdef inline void append(Shop shop, Sequence* sequence, int job) noexcept nogil:
+    cdef Entry* last = sequence.entries + sequence.length
     cdef int64_t end = end_after(shop, last.job, last.end, job)
     last[1] = Entry(end, last.total + end, job, 1)
-    lane.length += 1
+    sequence.length += 1
 
 
-cdef void write(Shop shop, const Splice* splice, Lane* lane) noexcept nogil:
+cdef void write(Shop shop, const Splice* splice, Sequence* sequence) noexcept nogil:
     cdef int index
-    memcpy(lane.entries, splice.head.entries, (splice.keep + 1) * sizeof(Entry))
-    lane.length = splice.keep
+    memcpy(sequence.entries, splice.head.entries, (splice.keep + 1) * sizeof(Entry))
+    sequence.length = splice.keep
     for index in range(splice.count):
-        append(shop, lane, splice.middle[index].job)
+        append(shop, sequence, splice.middle[index].job)
     for index in range(splice.skip + 1, splice.tail.length + 1):
-        append(shop, lane, splice.tail.entries[index].job)
+        append(shop, sequence, splice.tail.entries[index].job)
 
 
-cdef void count_trains(Shop shop, Lane* lane) noexcept nogil:
-    cdef int place, job, train = 0
-    for place in range(lane.length, 0, -1):
-        job, train = lane.entries[place].job, train + 1
-        lane.entries[place].train = train
-        if lane.entries[place].end == shop.release[job] + shop.processing[job]:
-            train = 0
+cdef void count_blocks(Shop shop, Sequence* sequence) noexcept nogil:
+    cdef int place, job, block = 0
+    for place in range(sequence.length, 0, -1):
+        job, block = sequence.entries[place].job, block + 1
+        sequence.entries[place].block = block
+        if sequence.entries[place].end == shop.release[job] + shop.processing[job]:
+            block = 0

@@ -1,9 +1,9 @@
 cimport cython
 from libc.stdint cimport int16_t, int64_t, uint64_t
 
+from bnb.kernels.lagrangian.network cimport JOB_BITS, PathNetwork
+from bnb.kernels.lagrangian.subgradient cimport to_fixed
 from bnb.kernels.parallel_setups.shop cimport Machine
-from bnb.kernels.shared.network cimport JOB_BITS, PathNetwork
-from bnb.kernels.shared.subgradient cimport to_fixed
 
 
 @cython.final

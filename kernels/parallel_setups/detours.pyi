@@ -1,4 +1,4 @@
-from bnb.kernels.shared.network import PathNetwork
+from bnb.kernels.lagrangian.network import PathNetwork
 
 class Detours:
     def __init__(self, network: PathNetwork, cutoff: int) -> None: ...

@@ -7,8 +7,9 @@ job at a time, the worst one, shrinks a search by orders of magnitude.
 
 cimport cython
 
-from bnb.kernels.shared.base cimport contains, vectorised
-from bnb.kernels.shared.network cimport JOB_BITS, value_beside
+from bnb.kernels.lagrangian.network cimport JOB_BITS, value_beside
+from bnb.kernels.runtime.base cimport vectorised
+from bnb.kernels.runtime.bitset cimport contains
 
 import numpy as np
 

@@ -1,8 +1,9 @@
 """The priority rules of Nessah, Chu and Yalaoui (2007), which build a schedule job by job."""
 
 from bnb.kernels.parallel_setups.shop cimport IDLE, end_after, end_on
-from bnb.kernels.shared.base cimport NEVER, contains, insert, words_for
-from bnb.kernels.shared.control cimport Control
+from bnb.kernels.runtime.base cimport NEVER
+from bnb.kernels.runtime.bitset cimport contains, insert, words_for
+from bnb.kernels.runtime.control cimport Control
 
 import numpy as np
 
@@ -43,8 +44,8 @@ cdef void consider(Shop shop, const Machine* machines, int index, const uint64_t
                 best[0] = Choice(priority, start, job, index)
 
 
-cdef int64_t dispatch(Shop shop, Rule rule, Machine* machines, uint64_t* placed, Move* moves,
-                      int count, void* control) noexcept nogil:
+cdef int64_t dispatch(Shop shop, PriorityRule rule, Machine* machines, uint64_t* placed,
+                      Move* moves, int count, void* control) noexcept nogil:
     """Place the `count` jobs that are left. Returns the sum of their ends, or NEVER if halted."""
     cdef int step, index
     cdef int64_t cost = 0
@@ -78,7 +79,7 @@ cdef Machine[::1] idle_machines(Shop shop):
     return machines
 
 
-def by_rule(Shop shop not None, Rule rule, Control control not None):
+def by_rule(Shop shop not None, PriorityRule rule, Control control not None):
     """The plan that a priority rule builds."""
     cdef Machine[::1] machines = idle_machines(shop)
     cdef uint64_t[::1] placed = np.zeros(words_for(shop.n_jobs), np.uint64)

@@ -1,21 +1,21 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from bnb.kernels.shared.network cimport Label
-from bnb.kernels.shared.subgradient cimport Relaxation
+from bnb.kernels.lagrangian.network cimport Label
+from bnb.kernels.lagrangian.subgradient cimport Relaxation
 
 
-cdef struct Candidate:  # a neighbour, as seen from one tick
-    int64_t floor       # no slot gets a better tagged value from it
+cdef struct Candidate:  # a neighbour, as seen from one time
+    int64_t floor       # no item gets a better tagged value from it
     const Label* row
-    int slot
+    int item
 
 
 cdef struct Pass:  # one direction through the grid
     bint forwards
     int n_steps
-    Label* labels          # a row a slot: NO_PATH, then one label a tick
-    const int32_t* setup   # [slot][neighbour]
+    Label* labels          # a row an item: NO_PATH, then one label a tick
+    const int32_t* setup   # [item][neighbour]
     const int32_t* least   # by neighbour
     Candidate* candidates
     char padding[64]
@@ -24,21 +24,21 @@ cdef struct Pass:  # one direction through the grid
 @cython.final
 cdef class TimeGrid(Relaxation):
     cdef readonly object ticks
-    cdef int n_slots, n_lasting, horizon, paths, longest_setup, middle
-    cdef int64_t unit, ceiling, shortest
+    cdef int n_items, n_lasting, horizon, paths, longest_setup, middle
+    cdef int64_t tick, ceiling, shortest
     cdef const int32_t[::1] job, release, length
     cdef bint splits
     cdef list storage
     cdef Pass forward, backward
     cdef int64_t unclaimed  # ticks; apart from the fields that both threads keep reading
 
-    cdef void prepare_pass(self, Pass* sweep, bint forwards, setup)
-    cdef void relax(self, Pass* sweep) noexcept nogil
-    cdef void rank(self, Pass* sweep, int tick) noexcept nogil
-    cdef void extend(self, Pass* sweep, int slot, int tick) noexcept nogil
-    cdef int64_t cost(self, int slot, int end) noexcept nogil
-    cdef Label* at(self, Pass* sweep, int slot, int tick) noexcept nogil
+    cdef void prepare_pass(self, Pass* side, bint forwards, setup)
+    cdef void relax(self, Pass* side) noexcept nogil
+    cdef void rank(self, Pass* side, int time) noexcept nogil
+    cdef void extend(self, Pass* side, int item, int time) noexcept nogil
+    cdef int64_t cost(self, int item, int end) noexcept nogil
+    cdef Label* at(self, Pass* side, int item, int time) noexcept nogil
     cdef void join(self, int32_t* uses) noexcept nogil
-    cdef void trace(self, Pass* sweep, int slot, int tick, int beside, int32_t* uses) noexcept nogil
+    cdef void trace(self, Pass* side, int item, int time, int beside, int32_t* uses) noexcept nogil
     cdef void look_ahead(self, const double* prices) noexcept nogil
-    cdef int64_t onward(self, int slot, int end, int beside) noexcept nogil
+    cdef int64_t onward(self, int item, int end, int beside) noexcept nogil

@@ -5,15 +5,15 @@ tick. Here a path may also idle, which gains it nothing but makes labels monoton
 each tick the neighbours can be ranked by a floor, and a scan ends after the first few.
 
 A pass counts ticks from its own end of time: from 0 forwards, or from the horizon backwards. The
-label of a slot at a tick covers the partial paths that finish with it and fit in that many ticks.
+label of an item at a tick covers the partial paths that finish with it and fit in that many ticks.
 """
 
 cimport cython
 
-from bnb.kernels.shared.base cimport NEVER, atomic_add
-from bnb.kernels.shared.network cimport JOB_BITS, JOB_MASK, NO_PATH, tagged, value_beside
-from bnb.kernels.shared.subgradient cimport to_fixed
-from bnb.kernels.shared.team cimport Team
+from bnb.kernels.lagrangian.network cimport JOB_BITS, JOB_MASK, NO_PATH, tagged, value_beside
+from bnb.kernels.lagrangian.subgradient cimport to_fixed
+from bnb.kernels.runtime.base cimport NEVER, atomic_add
+from bnb.kernels.runtime.team cimport Team
 
 import numpy as np
 
@@ -29,101 +29,101 @@ cdef class TimeGrid(Relaxation):
     """`paths` times the cheapest path through `ticks`, free of i-j-i repeats, less the prices."""
 
     def __init__(self, Team team not None, ticks, int n_jobs, int paths):
-        self.ticks, self.paths, self.unit, self.horizon = ticks, paths, ticks.unit, ticks.horizon
+        self.ticks, self.paths, self.tick, self.horizon = ticks, paths, ticks.unit, ticks.horizon
         self.job, self.release, self.length = ticks.job, ticks.release, ticks.length
-        self.n_slots, self.n_lasting = len(ticks.job), np.count_nonzero(ticks.length)
+        self.n_items, self.n_lasting = len(ticks.job), np.count_nonzero(ticks.length)
         self.longest_setup = min(ticks.longest_setup, ticks.horizon)
         self.ceiling = ticks.ceiling
         self.prepare(team, n_jobs, self.ceiling, 38)
         # No job is then worth running past the horizon, so the grid may end there.
-        self.max_price = to_fixed(self.unit * self.horizon, self.precision)
+        self.max_price = to_fixed(self.tick * self.horizon, self.precision)
         self.storage = []
         self.prepare_pass(&self.forward, True, ticks.setup.T)
         self.prepare_pass(&self.backward, False, ticks.setup)
         # The passes overlap by the longest setup, which must leave something to share.
         self.splits = (team.size > 1 and 8 * self.longest_setup <= self.horizon
-                       and self.n_slots * self.horizon > WORTH_TWO_THREADS)
+                       and self.n_items * self.horizon > WORTH_TWO_THREADS)
 
     def clip(self, prices):
         """The prices that an evaluation really uses."""
         most = self.max_price * 2.0 ** -self.precision
         return np.clip(prices, -most, most)
 
-    cdef void prepare_pass(self, Pass* sweep, bint forwards, setup):
+    cdef void prepare_pass(self, Pass* side, bint forwards, setup):
         cdef const int32_t[:, ::1] setups = np.ascontiguousarray(setup)
         cdef const int32_t[::1] least = setup.min(axis=0)
         cdef int64_t[:, ::1] labels = self.control.array(
-            (self.n_slots, 2 * (self.horizon + 2)), np.int64
+            (self.n_items, 2 * (self.horizon + 2)), np.int64
         )
-        cdef char[::1] candidates = np.zeros((self.n_slots + 1) * sizeof(Candidate), np.int8)
+        cdef char[::1] candidates = np.zeros((self.n_items + 1) * sizeof(Candidate), np.int8)
         self.storage += [setups, least, labels, candidates]
-        sweep.forwards, sweep.setup, sweep.least = forwards, &setups[0, 0], &least[0]
-        sweep.labels, sweep.candidates = <Label*>&labels[0, 0], <Candidate*>&candidates[0]
-        cdef int slot, tick
-        for slot in range(self.n_slots):
+        side.forwards, side.setup, side.least = forwards, &setups[0, 0], &least[0]
+        side.labels, side.candidates = <Label*>&labels[0, 0], <Candidate*>&candidates[0]
+        cdef int item, time
+        for item in range(self.n_items):
             self.control.check()
-            sweep.candidates[slot] = Candidate(0, self.at(sweep, slot, 0), slot)
-            for tick in range(-1, min(self.length[slot], self.horizon + 1)):
-                self.at(sweep, slot, tick)[0] = Label(2 * NO_PATH << JOB_BITS | slot, NOBODY)
-        sweep.candidates[self.n_slots].floor = NEVER
+            side.candidates[item] = Candidate(0, self.at(side, item, 0), item)
+            for time in range(-1, min(self.length[item], self.horizon + 1)):
+                self.at(side, item, time)[0] = Label(2 * NO_PATH << JOB_BITS | item, NOBODY)
+        side.candidates[self.n_items].floor = NEVER
 
-    cdef inline Label* at(self, Pass* sweep, int slot, int tick) noexcept nogil:
-        return sweep.labels + <size_t>slot * (self.horizon + 2) + tick + 1
+    cdef inline Label* at(self, Pass* side, int item, int time) noexcept nogil:
+        return side.labels + <size_t>item * (self.horizon + 2) + time + 1
 
-    cdef inline int64_t cost(self, int slot, int end) noexcept nogil:
-        return to_fixed(self.unit * end, self.precision) + self.price[self.job[slot]]
+    cdef inline int64_t cost(self, int item, int end) noexcept nogil:
+        return to_fixed(self.tick * end, self.precision) + self.price[self.job[item]]
 
-    cdef void relax(self, Pass* sweep) noexcept nogil:
+    cdef void relax(self, Pass* side) noexcept nogil:
         """Label ticks from one end, as far as `n_steps` and while any are unclaimed."""
-        cdef int tick, index, slot
-        for tick in range(sweep.n_steps):
-            if tick % CLAIM == 1 and (atomic_add(&self.unclaimed, -CLAIM) <= -CLAIM
+        cdef int time, index, item
+        for time in range(side.n_steps):
+            if time % CLAIM == 1 and (atomic_add(&self.unclaimed, -CLAIM) <= -CLAIM
                                       or self.control.poll()):
-                sweep.n_steps = tick
+                side.n_steps = time
                 return
-            self.rank(sweep, tick)
-            # Slots of no length come first, as others reach them within the same tick.
-            for index in range(self.n_slots - self.n_lasting):
-                slot = self.n_lasting + index if sweep.forwards else self.n_slots - 1 - index
-                self.extend(sweep, slot, tick)
-            for slot in range(self.n_lasting):
-                if tick + self.length[slot] <= self.horizon:
-                    self.extend(sweep, slot, tick)
+            self.rank(side, time)
+            # Items of no length come first, as others reach them within the same tick.
+            for index in range(self.n_items - self.n_lasting):
+                item = self.n_lasting + index if side.forwards else self.n_items - 1 - index
+                self.extend(side, item, time)
+            for item in range(self.n_lasting):
+                if time + self.length[item] <= self.horizon:
+                    self.extend(side, item, time)
 
-    cdef inline void rank(self, Pass* sweep, int tick) noexcept nogil:
+    cdef inline void rank(self, Pass* side, int time) noexcept nogil:
         """Sort the neighbours by their floors. The last tick's order is nearly right."""
-        cdef Candidate* candidates = sweep.candidates
+        cdef Candidate* candidates = side.candidates
         cdef Candidate candidate
         cdef int index, place
-        for index in range(self.n_slots):
+        for index in range(self.n_items):
             candidate, place = candidates[index], index
             candidate.floor = (
-                candidate.row[max(tick - sweep.least[candidate.slot], -1)].best
-                if candidate.slot < self.n_lasting else -NEVER
+                candidate.row[max(time - side.least[candidate.item], -1)].best
+                if candidate.item < self.n_lasting else -NEVER
             )
             while place and candidates[place - 1].floor > candidate.floor:
                 candidates[place] = candidates[place - 1]
                 place -= 1
             candidates[place] = candidate
 
-    cdef inline void extend(self, Pass* sweep, int slot, int tick) noexcept nogil:
-        """Run a slot from `tick` on, next to the best neighbour that fits before it."""
-        cdef int length = self.length[slot]
-        cdef int end = tick + length if sweep.forwards else self.horizon - tick
-        cdef Label* label = self.at(sweep, slot, tick + length)
-        if end - length < self.release[slot]:
+    cdef inline void extend(self, Pass* side, int item, int time) noexcept nogil:
+        """Run an item from `time` on, next to the best neighbour that fits before it."""
+        cdef int length = self.length[item]
+        cdef int end = time + length if side.forwards else self.horizon - time
+        cdef Label* label = self.at(side, item, time + length)
+        if end - length < self.release[item]:
             label[0] = (label - 1)[0]
             return
-        cdef const int32_t* setup = sweep.setup + slot * self.n_slots
-        cdef const Candidate* candidate = sweep.candidates
+        cdef const int32_t* setup = side.setup + item * self.n_items
+        cdef const Candidate* candidate = side.candidates
         cdef int64_t path, best = NOBODY, second = NOBODY
         while candidate.floor < second:
-            path = tagged(&candidate.row[max(tick - setup[candidate.slot], -1)], slot)
+            path = tagged(&candidate.row[max(time - setup[candidate.item], -1)], item)
             second, best = min(second, max(path, best)), min(best, path)
             candidate += 1
-        cdef int64_t own = self.cost(slot, end) * (JOB_MASK + 1), earlier
+        cdef int64_t own = self.cost(item, end) * (JOB_MASK + 1), earlier
         best, second = best + own, second + own
-        if sweep.forwards:  # cover the earlier ends too; backwards, the new start is always best
+        if side.forwards:  # cover the earlier ends too; backwards, the new start is always best
             label -= 1
             earlier = (label.best & ~JOB_MASK) | (label.detour & JOB_MASK)
             second = min(second, label.best + (label.detour & ~JOB_MASK),
@@ -131,7 +131,7 @@ cdef class TimeGrid(Relaxation):
             best = min(best, earlier)
             label += 1
         label.detour = ((second | JOB_MASK) - (best | JOB_MASK)) | (best & JOB_MASK)
-        label.best = (best & ~JOB_MASK) + slot
+        label.best = (best & ~JOB_MASK) + item
 
     cdef void evaluate(self, int32_t* uses) noexcept nogil:
         """Two threads meet wherever their speeds bring them, and overlap by the longest setup."""
@@ -151,31 +151,31 @@ cdef class TimeGrid(Relaxation):
 
     cdef void join(self, int32_t* uses) noexcept nogil:
         """Find the cheapest path by its last job to start by the middle, or else its first."""
-        cdef int slot, end, start, chosen = -1, chosen_start = 0, before = NOBODY, after = NOBODY
+        cdef int item, end, start, chosen = -1, chosen_start = 0, before = NOBODY, after = NOBODY
         cdef int64_t both, left, right
         cdef const Label* forward
         cdef const Label* backward
         self.shortest = 0
-        for slot in range(self.n_slots):
-            start = self.release[slot]
+        for item in range(self.n_items):
+            start = self.release[item]
             if self.middle < start <= self.horizon:
-                both = self.at(&self.backward, slot, self.horizon - start).best >> JOB_BITS
+                both = self.at(&self.backward, item, self.horizon - start).best >> JOB_BITS
                 if both < self.shortest:
-                    self.shortest, chosen, chosen_start = both, slot, start
+                    self.shortest, chosen, chosen_start = both, item, start
                     before = after = NOBODY
-            for end in range(max(start + self.length[slot], self.middle - self.longest_setup),
-                             min(self.middle + self.length[slot], self.horizon) + 1):
-                start = end - self.length[slot]
-                forward = self.at(&self.forward, slot, end)
-                backward = self.at(&self.backward, slot, self.horizon - start)
+            for end in range(max(start + self.length[item], self.middle - self.longest_setup),
+                             min(self.middle + self.length[item], self.horizon) + 1):
+                start = end - self.length[item]
+                forward = self.at(&self.forward, item, end)
+                backward = self.at(&self.backward, item, self.horizon - start)
                 # One side must give way if both have the same neighbour.
                 left = value_beside(forward, backward.detour & JOB_MASK) + (
                     backward.best >> JOB_BITS)
                 right = value_beside(backward, forward.detour & JOB_MASK) + (
                     forward.best >> JOB_BITS)
-                both = min(left, right) - self.cost(slot, end)
+                both = min(left, right) - self.cost(item, end)
                 if both < self.shortest:
-                    self.shortest, chosen, chosen_start = both, slot, start
+                    self.shortest, chosen, chosen_start = both, item, start
                     after = backward.detour & JOB_MASK if left < right else NOBODY
                     before = NOBODY if left < right else forward.detour & JOB_MASK
         if chosen >= 0:
@@ -184,46 +184,46 @@ cdef class TimeGrid(Relaxation):
             if chosen_start <= self.middle:
                 self.trace(&self.forward, chosen, chosen_start + self.length[chosen], after, uses)
 
-    cdef void trace(self, Pass* sweep, int slot, int tick, int beside,
+    cdef void trace(self, Pass* side, int item, int time, int beside,
                     int32_t* uses) noexcept nogil:
         """Count the other jobs on the partial path behind a label."""
         cdef int other, chosen
         cdef int64_t best, path
         cdef const int32_t* setup
         while True:
-            path = value_beside(self.at(sweep, slot, tick), beside)
-            while value_beside(self.at(sweep, slot, tick - 1), beside) == path:
-                tick -= 1
-            tick -= self.length[slot]
-            setup, best, chosen = sweep.setup + slot * self.n_slots, 0, -1
-            for other in range(self.n_slots):
-                path = value_beside(self.at(sweep, other, max(tick - setup[other], -1)), slot)
+            path = value_beside(self.at(side, item, time), beside)
+            while value_beside(self.at(side, item, time - 1), beside) == path:
+                time -= 1
+            time -= self.length[item]
+            setup, best, chosen = side.setup + item * self.n_items, 0, -1
+            for other in range(self.n_items):
+                path = value_beside(self.at(side, other, max(time - setup[other], -1)), item)
                 if path < best and other != beside:
                     best, chosen = path, other
             if chosen < 0:
                 return
             uses[self.job[chosen]] += self.paths
-            beside, slot, tick = slot, chosen, tick - setup[chosen]
+            beside, item, time = item, chosen, time - setup[chosen]
 
     cdef void look_ahead(self, const double* prices) noexcept nogil:
         """Compute every backward label, for onward()."""
-        cdef int slot
+        cdef int item
         self.set_prices(prices)
         self.backward.n_steps, self.unclaimed = self.horizon + 1, NEVER
         self.relax(&self.backward)
         self.shortest = 0
-        for slot in range(self.n_slots):
+        for item in range(self.n_items):
             self.shortest = min(
-                self.shortest, self.at(&self.backward, slot, self.horizon).best >> JOB_BITS
+                self.shortest, self.at(&self.backward, item, self.horizon).best >> JOB_BITS
             )
         self.value = self.paths * self.shortest - self.total_price
 
-    cdef int64_t onward(self, int slot, int end, int beside) noexcept nogil:
-        """The cheapest path from a slot, itself included, that follows `beside` to `end`."""
+    cdef int64_t onward(self, int item, int end, int beside) noexcept nogil:
+        """The cheapest path from an item, itself included, that follows `beside` to `end`."""
         if end > self.horizon:
-            return self.cost(slot, end)
+            return self.cost(item, end)
         return value_beside(
-            self.at(&self.backward, slot, self.horizon - end + self.length[slot]), beside
+            self.at(&self.backward, item, self.horizon - end + self.length[item]), beside
         )
 
 

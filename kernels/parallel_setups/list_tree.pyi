@@ -1,7 +1,7 @@
 from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
 from bnb.kernels.parallel_setups.prefix import PrefixTree
 from bnb.kernels.parallel_setups.shop import Shop
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 
 class ListTree(PrefixTree):
     def __init__(

@@ -10,9 +10,9 @@ from bnb.kernels.parallel_setups.prefix cimport (
     PrefixTree, extra_of, index_of, is_placed, machines_of, prefix_of
 )
 from bnb.kernels.parallel_setups.shop cimport Machine, Shop, end_on
-from bnb.kernels.shared.base cimport NEVER, Move
-from bnb.kernels.shared.control cimport Control
-from bnb.kernels.shared.tree cimport FIRST_RULE, Walk, cut, emit, offer
+from bnb.kernels.runtime.base cimport NEVER, Move
+from bnb.kernels.runtime.control cimport Control
+from bnb.kernels.search.tree cimport FIRST_RULE, Walk, cut, emit, offer
 
 
 cdef enum:

@@ -1,6 +1,6 @@
+from bnb.kernels.lagrangian.network import PathNetwork
 from bnb.kernels.parallel_setups.shop import Shop
 from bnb.kernels.parallel_setups.turn_tree import TurnTree
-from bnb.kernels.shared.network import PathNetwork
 
 class NetworkTree(TurnTree):
     def __init__(

@@ -3,16 +3,16 @@
 cimport cython
 from libc.stdint cimport int16_t, int64_t, uint64_t
 
+from bnb.kernels.lagrangian.network cimport (
+    JOB_BITS, JOB_MASK, NO_PATH, Label, PathNetwork, value_beside
+)
+from bnb.kernels.lagrangian.subgradient cimport to_whole
 from bnb.kernels.parallel_setups.detours cimport Detours, to_go
 from bnb.kernels.parallel_setups.prefix cimport extra_of, is_placed, machines_of, prefix_of
 from bnb.kernels.parallel_setups.shop cimport Machine, Shop
 from bnb.kernels.parallel_setups.turn_tree cimport TurnTree
-from bnb.kernels.shared.base cimport NEVER, Move
-from bnb.kernels.shared.network cimport (
-    JOB_BITS, JOB_MASK, NO_PATH, Label, PathNetwork, value_beside
-)
-from bnb.kernels.shared.subgradient cimport to_whole
-from bnb.kernels.shared.tree cimport BY_BOUND, FIRST_RULE, Walk, cut, emit
+from bnb.kernels.runtime.base cimport NEVER, Move
+from bnb.kernels.search.tree cimport BY_BOUND, FIRST_RULE, Walk, cut, emit
 
 
 cdef enum:

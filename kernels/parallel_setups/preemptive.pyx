@@ -2,10 +2,11 @@
 
 cimport cython
 
-from bnb.kernels.shared.base cimport NEVER, ceil_div, contains, words_for
-from bnb.kernels.shared.control cimport Control
-from bnb.kernels.shared.heap cimport Entry
-from bnb.kernels.shared.srpt cimport Arrivals, preemptive_ends
+from bnb.kernels.runtime.base cimport NEVER, ceil_div
+from bnb.kernels.runtime.bitset cimport contains, words_for
+from bnb.kernels.runtime.control cimport Control
+from bnb.kernels.runtime.heap cimport Entry
+from bnb.kernels.schedules.srpt cimport Arrivals, preemptive_ends
 
 import numpy as np
 

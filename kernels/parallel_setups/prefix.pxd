@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint64_t
 
 from bnb.kernels.parallel_setups.shop cimport Machine, Shop
-from bnb.kernels.shared.tree cimport Tree
+from bnb.kernels.search.tree cimport Tree
 
 
 cdef struct Prefix:  # in a state, after the key

@@ -3,7 +3,8 @@
 from libc.string cimport memset
 
 from bnb.kernels.parallel_setups.shop cimport IDLE, end_on
-from bnb.kernels.shared.base cimport NEVER, Move, insert, lowest_bit, words_for
+from bnb.kernels.runtime.base cimport NEVER, Move, lowest_bit
+from bnb.kernels.runtime.bitset cimport insert, words_for
 
 
 cdef class PrefixTree(Tree):

@@ -1,7 +1,11 @@
+from typing import Final
+
 import numpy as np
 from numpy.typing import NDArray
 
 class Shop:
+    n_jobs: Final[int]
+    n_machines: Final[int]
     def __init__(
         self,
         machines: int,
@@ -9,10 +13,6 @@ class Shop:
         processing: NDArray[np.int64],
         setup: NDArray[np.int64],
     ) -> None: ...
-    @property
-    def n_jobs(self) -> int: ...
-    @property
-    def n_machines(self) -> int: ...
     def ends(self, plan: NDArray[np.int32]) -> NDArray[np.int64]: ...
-    def average_turn(self, plan: NDArray[np.int32]) -> float: ...
+    def mean_duration(self, plan: NDArray[np.int32]) -> float: ...
     def in_turns(self, plan: NDArray[np.int32]) -> NDArray[np.int32]: ...

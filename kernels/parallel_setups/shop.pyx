@@ -46,7 +46,7 @@ cdef class Shop:
             last[machine] = job
         return np.asarray(end)[:self.n_jobs]
 
-    def average_turn(self, const int[:, ::1] plan):
+    def mean_duration(self, const int[:, ::1] plan):
         """How long a job and its setup take under a plan: the instance's scale of time. Never 0."""
         cdef int[::1] last = np.full(self.n_machines, self.n_jobs, np.intc)
         cdef int index, job, machine

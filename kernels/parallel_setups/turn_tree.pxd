@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t, uint64_t
 from bnb.kernels.parallel_setups.preemptive cimport PreemptiveBound
 from bnb.kernels.parallel_setups.prefix cimport PrefixTree
 from bnb.kernels.parallel_setups.shop cimport Machine, Shop
-from bnb.kernels.shared.base cimport Move
+from bnb.kernels.runtime.base cimport Move
 
 
 cdef class TurnTree(PrefixTree):

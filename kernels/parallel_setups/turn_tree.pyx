@@ -5,8 +5,9 @@ from libc.string cimport memcpy, memmove
 
 from bnb.kernels.parallel_setups.prefix cimport index_of, is_placed, machines_of, prefix_of
 from bnb.kernels.parallel_setups.shop cimport IDLE, end_on
-from bnb.kernels.shared.base cimport NEVER, hash_words, words_for
-from bnb.kernels.shared.tree cimport Walk, emit
+from bnb.kernels.runtime.base cimport NEVER
+from bnb.kernels.runtime.bitset cimport hash_words, words_for
+from bnb.kernels.search.tree cimport Walk, emit
 
 import numpy as np
 

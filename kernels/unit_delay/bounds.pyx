@@ -7,8 +7,9 @@ target less the number of jobs, LB3 is the paper's test val3.
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memset
 
-from bnb.kernels.shared.base cimport ceil_div, contains
-from bnb.kernels.unit_delay.prefix cimport Standalone, reach
+from bnb.kernels.runtime.base cimport ceil_div
+from bnb.kernels.runtime.bitset cimport contains
+from bnb.kernels.unit_delay.prefix cimport OwnedPrefix, reach
 
 
 cdef struct Mean:  # LB, over leads that are added in falling order
@@ -102,7 +103,7 @@ cdef bint has_room(const Prefix* prefix, int horizon) noexcept nogil:
     return True
 
 
-def prefix_bounds(Standalone node not None):
+def prefix_bounds(OwnedPrefix node not None):
     """Each bound on the makespan of a prefix's completions, by name."""
     cdef Prefix* prefix = node.prefix
     slots = {"LB1": lb1(prefix), "LB2": lb2(prefix), "LB3": lb3(prefix), "LB4": lb4(prefix),

@@ -9,9 +9,10 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdlib cimport abs
 
-from bnb.kernels.shared.base cimport lowest_bit, words_for
-from bnb.kernels.shared.control cimport Control
-from bnb.kernels.shared.random cimport random_below
+from bnb.kernels.runtime.base cimport lowest_bit
+from bnb.kernels.runtime.bitset cimport words_for
+from bnb.kernels.runtime.control cimport Control
+from bnb.kernels.runtime.random cimport random_below
 from bnb.kernels.unit_delay.pool cimport Pool, add, draw, remove
 from bnb.kernels.unit_delay.shop cimport Shop
 

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, int64_t
 
-from bnb.kernels.shared.control cimport Control
+from bnb.kernels.runtime.control cimport Control
 from bnb.kernels.unit_delay.prefix cimport Prefix
 from bnb.kernels.unit_delay.shop cimport Shop
 

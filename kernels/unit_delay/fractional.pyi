@@ -1,4 +1,4 @@
-from bnb.kernels.shared.control import Control
-from bnb.kernels.unit_delay.prefix import Standalone
+from bnb.kernels.runtime.control import Control
+from bnb.kernels.unit_delay.prefix import OwnedPrefix
 
-def refutes(node: Standalone, target: int, steps: int, control: Control) -> bool: ...
+def refutes(node: OwnedPrefix, target: int, steps: int, control: Control) -> bool: ...

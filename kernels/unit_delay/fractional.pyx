@@ -13,8 +13,9 @@ prices that refute it, often in dozens of steps: cheap enough for every node, an
 from libc.math cimport fabs
 from libc.string cimport memset
 
-from bnb.kernels.shared.base cimport NEVER, contains
-from bnb.kernels.unit_delay.prefix cimport Standalone, reach
+from bnb.kernels.runtime.base cimport NEVER
+from bnb.kernels.runtime.bitset cimport contains
+from bnb.kernels.unit_delay.prefix cimport OwnedPrefix, reach
 
 import numpy as np
 
@@ -214,7 +215,7 @@ cdef double share_of_next_rank(const Program* program, int kind) noexcept nogil:
     return program.arcs[group.first].flow.value
 
 
-def refutes(Standalone node not None, int64_t target, int64_t steps, Control control not None):
+def refutes(OwnedPrefix node not None, int64_t target, int64_t steps, Control control not None):
     """Whether so many steps prove that no completion of a prefix ends by `target`."""
     cdef Shop shop = node.shop
     if target - shop.start < max(shop.n_jobs, reach(node.prefix)):

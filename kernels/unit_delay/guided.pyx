@@ -3,8 +3,8 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from bnb.kernels.shared.control cimport Control
-from bnb.kernels.shared.tree cimport Walk, cut
+from bnb.kernels.runtime.control cimport Control
+from bnb.kernels.search.tree cimport Walk, cut
 from bnb.kernels.unit_delay.bounds cimport val4
 from bnb.kernels.unit_delay.fractional cimport (
     Program, pose, program_size, refute, share_of_next_rank

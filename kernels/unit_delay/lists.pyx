@@ -2,8 +2,8 @@
 
 from libc.string cimport memset
 
-from bnb.kernels.shared.base cimport contains
-from bnb.kernels.unit_delay.prefix cimport Standalone
+from bnb.kernels.runtime.bitset cimport contains
+from bnb.kernels.unit_delay.prefix cimport OwnedPrefix
 from bnb.kernels.unit_delay.vacancy cimport claim, first_vacant
 
 import numpy as np
@@ -87,7 +87,7 @@ cdef int slots_needed(Prefix* prefix, const int32_t* order) noexcept nogil:
     return end
 
 
-def list_schedule(Standalone node not None, Priority priority, bint postpone):
+def list_schedule(OwnedPrefix node not None, Priority priority, bint postpone):
     """Machine 0's order by H<priority><1 + postpone>, after a prefix."""
     cdef int32_t* order = complete(node.prefix, priority, postpone)
     return np.array(<int32_t[:node.prefix.n_jobs]>order)

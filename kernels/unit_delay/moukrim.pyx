@@ -3,8 +3,8 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from bnb.kernels.shared.base cimport Move
-from bnb.kernels.shared.tree cimport Walk, cut, offer
+from bnb.kernels.runtime.base cimport Move
+from bnb.kernels.search.tree cimport Walk, cut, offer
 from bnb.kernels.unit_delay.bounds cimport lb1, lb2, lb3, lb4, val4
 from bnb.kernels.unit_delay.lists cimport Priority, complete, slots_needed
 from bnb.kernels.unit_delay.order cimport NEXT_RULE, OrderTree

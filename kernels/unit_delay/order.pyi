@@ -1,3 +1,3 @@
-from bnb.kernels.shared.tree import Tree
+from bnb.kernels.search.tree import Tree
 
 class OrderTree(Tree): ...

@@ -2,11 +2,10 @@
 
 from libc.string cimport memcpy
 
-from bnb.kernels.shared.base cimport NEVER, Move, contains
-from bnb.kernels.shared.tree cimport cut, emit
-from bnb.kernels.unit_delay.prefix cimport (
-    follow, next_slot, place, prefix_size, reach, sets_size
-)
+from bnb.kernels.runtime.base cimport NEVER, Move
+from bnb.kernels.runtime.bitset cimport contains
+from bnb.kernels.search.tree cimport cut, emit
+from bnb.kernels.unit_delay.prefix cimport follow, next_slot, place, prefix_size, reach, sets_size
 from bnb.kernels.unit_delay.timetable cimport next_start
 
 

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, uint64_t
 
-from bnb.kernels.shared.random cimport random_below
+from bnb.kernels.runtime.random cimport random_below
 
 
 cdef struct Pool:

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, uint64_t
 
-from bnb.kernels.shared.base cimport Move
+from bnb.kernels.runtime.base cimport Move
 from bnb.kernels.unit_delay.shop cimport Kind, Shop
 
 
@@ -33,7 +33,7 @@ cdef inline int reach(const Prefix* prefix) noexcept nogil:
     return prefix.ranks[prefix.depth - 1].reach if prefix.depth else 0
 
 
-cdef class Standalone:
+cdef class OwnedPrefix:
     cdef Shop shop
     cdef uint64_t[::1] memory
     cdef Prefix* prefix

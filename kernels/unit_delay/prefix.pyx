@@ -1,6 +1,7 @@
 """A partial schedule, kept in a thread's scratch memory and moved from node to node."""
 
-from bnb.kernels.shared.base cimport contains, insert, lowest_bit, words_for
+from bnb.kernels.runtime.base cimport lowest_bit
+from bnb.kernels.runtime.bitset cimport contains, insert, words_for
 
 import numpy as np
 
@@ -71,7 +72,7 @@ cdef void take_back(Prefix* prefix) noexcept nogil:
     prefix.taken[last.slot >> 6] ^= (<uint64_t>1) << (last.slot & 63)
 
 
-cdef class Standalone:
+cdef class OwnedPrefix:
     """A prefix with memory of its own, for use outside a search."""
 
     def __init__(self, Shop shop not None, jobs=()):

@@ -1,13 +1,12 @@
+from typing import Final
+
 import numpy as np
 from numpy.typing import NDArray
 
 class Shop:
+    n_jobs: Final[int]
+    n_kinds: Final[int]
+    start: Final[int]
     def __init__(self, delay: NDArray[np.int64], jobs: NDArray[np.int32], start: int) -> None: ...
-    @property
-    def n_jobs(self) -> int: ...
-    @property
-    def n_kinds(self) -> int: ...
-    @property
-    def start(self) -> int: ...
 
 def root_bound(falling: NDArray[np.int64]) -> int: ...

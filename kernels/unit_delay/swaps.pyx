@@ -8,8 +8,8 @@ step in constant time, until they meet jobs with time to spare. Jobs are numbere
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from bnb.kernels.shared.control cimport Control
-from bnb.kernels.shared.random cimport random_below
+from bnb.kernels.runtime.control cimport Control
+from bnb.kernels.runtime.random cimport random_below
 from bnb.kernels.unit_delay.pool cimport Pool, add, draw, remove
 from bnb.kernels.unit_delay.shop cimport Shop
 

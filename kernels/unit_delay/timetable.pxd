@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, int64_t
 
-from bnb.kernels.shared.base cimport Move
+from bnb.kernels.runtime.base cimport Move
 
 
 cdef int64_t next_start(

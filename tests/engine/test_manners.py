@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import bnb
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 from tests.engine.kit import (
     BARE,
     KINDS,

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import bnb
 from bnb.kernels.heads_tails.lifting import busiest_share, jobs_for_share
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 from bnb.problems.heads_tails.bounds import opening_bounds
 from bnb.problems.heads_tails.generator import long_and_short
 from tests.heads_tails.support import instances, jobs_of, optimum, rows_of

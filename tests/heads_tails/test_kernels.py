@@ -16,7 +16,7 @@ from bnb.kernels.heads_tails.paths import Paths
 from bnb.kernels.heads_tails.repacking import repack
 from bnb.kernels.heads_tails.subset_sum import fullest_subset
 from bnb.kernels.heads_tails.windows import tighten
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 from bnb.problems.heads_tails.generator import long_and_short
 from bnb.problems.heads_tails.rounding import round_paths
 from bnb.problems.schedule import plan_of

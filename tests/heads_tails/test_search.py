@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 
 import bnb
 from bnb.kernels.heads_tails.carlier_tree import CarlierTree
-from bnb.kernels.heads_tails.catalogue import list_loads
 from bnb.kernels.heads_tails.cover_tree import CoverTree
 from bnb.kernels.heads_tails.full_tree import FullTree
 from bnb.kernels.heads_tails.list_tree import ListTree
+from bnb.kernels.heads_tails.loads import list_loads
 from bnb.kernels.heads_tails.packing_tree import PackingTree
 from bnb.kernels.heads_tails.paths import Paths
-from bnb.kernels.shared.control import Control
-from bnb.kernels.shared.dive import Diver
+from bnb.kernels.runtime.control import Control
+from bnb.kernels.search.dive import Diver
 from bnb.problems.heads_tails.generator import long_and_short, wide
 from tests.heads_tails.support import instances, jobs_of, optimum, rows_of
 from tests.support import STRATEGIES, assert_optimal, solve

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 
 import bnb
-from bnb.kernels.parallel_setups.dispatch import Rule, by_rule
+from bnb.kernels.parallel_setups.dispatch import PriorityRule, by_rule
 from bnb.kernels.parallel_setups.list_tree import obeys_triangle
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 from bnb.problems.parallel_setups.generator import uniform
 from tests.parallel_setups.support import REFERENCE, SEARCH_ONLY, instances, optimum
 from tests.support import STRATEGIES, assert_optimal, solve
@@ -93,14 +93,24 @@ def test_the_triangle_inequality_is_tested(instance):
     ("release", "processing", "setup", "first"),
     [
         # Job 1 would end first, but job 0 can start far sooner.
-        ([0, 6], [10, 2], [[0, 0], [0, 0]], {Rule.ECT: 1, Rule.PRTF: 0, Rule.PRTS: 0}),
+        (
+            [0, 6],
+            [10, 2],
+            [[0, 0], [0, 0]],
+            {PriorityRule.ECT: 1, PriorityRule.PRTF: 0, PriorityRule.PRTS: 0},
+        ),
         # The same, and only PRTS sees the long setup from job 0 to job 1.
-        ([0, 6], [10, 2], [[0, 9], [0, 0]], {Rule.ECT: 1, Rule.PRTF: 0, Rule.PRTS: 1}),
+        (
+            [0, 6],
+            [10, 2],
+            [[0, 9], [0, 0]],
+            {PriorityRule.ECT: 1, PriorityRule.PRTF: 0, PriorityRule.PRTS: 1},
+        ),
     ],
 )
 def test_priority_rules(release, processing, setup, first):
     shop = bnb.ParallelSetups(1, release, processing, setup)._solver().shop
-    assert {rule: by_rule(shop, rule, Control())[0, 0] for rule in Rule} == first
+    assert {rule: by_rule(shop, rule, Control())[0, 0] for rule in PriorityRule} == first
 
 
 def test_the_generator_follows_the_paper():

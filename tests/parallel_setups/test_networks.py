@@ -11,15 +11,15 @@ from hypothesis import strategies as st
 
 import bnb
 from bnb.engine.options import Options
-from bnb.kernels.parallel_setups.builder import build_network
+from bnb.kernels.lagrangian.subgradient import Subgradient
 from bnb.kernels.parallel_setups.grid import TimeGrid
 from bnb.kernels.parallel_setups.list_tree import ListTree
+from bnb.kernels.parallel_setups.network import build_network
 from bnb.kernels.parallel_setups.network_tree import NetworkTree
 from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
 from bnb.kernels.parallel_setups.turn_tree import PlainTree
-from bnb.kernels.shared.control import INFINITE, Control, Halt
-from bnb.kernels.shared.subgradient import Subgradient
-from bnb.kernels.shared.team import Team
+from bnb.kernels.runtime.control import INFINITE, Control, Halt
+from bnb.kernels.runtime.team import Team
 from bnb.problems.parallel_setups.generator import uniform
 from bnb.problems.parallel_setups.ticks import to_ticks
 from bnb.problems.run import PlanRun

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import bnb
 from bnb.kernels.parallel_setups.annealing import Annealer
 from bnb.kernels.parallel_setups.dispatch import by_release
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 from bnb.problems.parallel_setups.generator import uniform
 from tests.parallel_setups.support import REFERENCE, SEARCH_ONLY, instances, operations, optimum
 from tests.support import STRATEGIES, assert_optimal, assert_sound, solve

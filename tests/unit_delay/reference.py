@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 from hypothesis import strategies as st
 
-from bnb.kernels.unit_delay.prefix import Standalone
+from bnb.kernels.unit_delay.prefix import OwnedPrefix
 from bnb.kernels.unit_delay.shop import Shop
 
 
@@ -96,4 +96,4 @@ def shop(delay, opens=0):
 
 
 def node(delay, prefix=(), opens=0):
-    return Standalone(shop(delay, opens), prefix)
+    return OwnedPrefix(shop(delay, opens), prefix)

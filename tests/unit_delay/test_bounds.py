@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnb
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 from bnb.kernels.unit_delay.bounds import prefix_bounds
 from bnb.kernels.unit_delay.fractional import refutes
 from tests.unit_delay import reference

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bnb
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 from bnb.kernels.unit_delay.chains import Chains
 from bnb.kernels.unit_delay.lists import Priority, list_schedule
 from bnb.kernels.unit_delay.swaps import Swaps

@@ -5,8 +5,8 @@ import math
 import pytest
 
 import bnb
-from bnb.kernels.shared.control import INFINITE, Control
-from bnb.kernels.shared.dive import Diver
+from bnb.kernels.runtime.control import INFINITE, Control
+from bnb.kernels.search.dive import Diver
 from bnb.kernels.unit_delay.bounds import prefix_bounds
 from bnb.kernels.unit_delay.lists import Priority, list_schedule
 from bnb.kernels.unit_delay.moukrim import MoukrimTree

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import bnb
 from bnb.engine.options import Options
-from bnb.kernels.shared.control import Halt
+from bnb.kernels.runtime.control import Halt
 from bnb.kernels.unit_delay.guided import GuidedTree
 from bnb.kernels.unit_delay.moukrim import TESTS, MoukrimTree
 from bnb.problems.run import PlanRun

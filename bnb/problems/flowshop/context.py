@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bnb.kernels.flowshop.anneal import anneal
+from bnb.kernels.flowshop.annealing import anneal
 from bnb.kernels.flowshop.shop import Relations, Shop
 from bnb.problems.flowshop.blend import best_blend
 from bnb.problems.run import PlanRun

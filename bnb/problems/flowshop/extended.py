@@ -9,7 +9,7 @@ from bnb.kernels.flowshop.extended import extended_network
 from bnb.kernels.flowshop.occurrence import filter_occurrences
 from bnb.kernels.flowshop.path_tree import PathTree
 from bnb.kernels.flowshop.triples import filter_triples
-from bnb.kernels.shared.subgradient import Subgradient
+from bnb.kernels.lagrangian.subgradient import Subgradient
 from bnb.problems.flowshop.lags import Lags
 
 MAX_ARCS = 2 * 10**8
@@ -24,7 +24,7 @@ class Extended:
         self.prices = lags.dual.prices
         run, relations, labelled = self.run, self.context.relations, lags.labelled()
         max_arcs = min(max_arcs, run.control.spare() // BYTES_PER_ARC)
-        if lags.grain > 1:  # true lags then rarely coincide, and it either is small or explodes
+        if lags.tick > 1:  # true lags then rarely coincide, and it either is small or explodes
             max_arcs = min(max_arcs, 10**6)
         with run.phase("extended network"):
             self.network = extended_network(

@@ -7,8 +7,8 @@ from bnb.kernels.flowshop.lag_tree import LagTree
 from bnb.kernels.flowshop.lags import LagNetwork
 from bnb.kernels.flowshop.reductions import reduce_network
 from bnb.kernels.flowshop.shop import Shop
-from bnb.kernels.shared.dilation import Dilation
-from bnb.kernels.shared.subgradient import Subgradient
+from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
+from bnb.kernels.lagrangian.subgradient import Subgradient
 from bnb.problems.flowshop.context import Context
 
 MAX_ARCS = 2 * 10**9  # before any fixing
@@ -32,12 +32,12 @@ class Lags:
         prices = context.blend.prices(context.shop)
         worst = n_jobs * int((2 * first + drift + second).sum())
         self.ceiling = max(worst, int(2 * n_jobs * np.abs(prices).max())) + 1
-        self.grain = self._choose_grain()
+        self.tick = self._choose_tick()
         self.network = self._full()
         self.steps = 0
         self.dual = self._start(prices)
 
-    def _choose_grain(self) -> int:
+    def _choose_tick(self) -> int:
         """Exact lags if they are affordable, and otherwise as fine as makes a difference."""
         context, n_jobs = self.context, self.context.n_jobs
         room = min(MAX_ARCS // n_jobs**2, self.run.control.spare() // (200 * n_jobs))
@@ -51,14 +51,14 @@ class Lags:
     def _full(self) -> LagNetwork:
         """Every arc that an order obeying the precedences can use."""
         shop, relations, n_jobs = self.context.shop, self.context.relations, self.context.n_jobs
-        limits = lag_limits(shop)[:, None] // self.grain
-        gains = (shop.times[:, 1:] // self.grain).sum(axis=1)
+        limits = lag_limits(shop)[:, None] // self.tick
+        gains = (shop.times[:, 1:] // self.tick).sum(axis=1)
         position = np.arange(n_jobs)[:, None]
         earliest, latest = np.asarray(relations.earliest), np.asarray(relations.latest)
         allowed = (earliest <= position) & (position <= latest)
         spans = self.run.control.array((n_jobs, n_jobs, 2), np.int32)
         spans[:, :, 1] = np.where(allowed, np.minimum(limits[:-1], limits[1:] - gains), -1)
-        return LagNetwork(self.run.team, shop, self.grain, spans, self.ceiling)
+        return LagNetwork(self.run.team, shop, self.tick, spans, self.ceiling)
 
     def _start(self, prices: NDArray[np.float64]) -> Subgradient:
         notes, n_jobs = self.run.notes, self.context.n_jobs
@@ -67,7 +67,7 @@ class Lags:
             prices, (self.steps, step) = notes["prices"], notes["steps"].tolist()
             metric = notes.get("metric")
         if self.run.method == "auto":
-            return Dilation(prices, step, 6, metric)
+            return RAlgorithm(prices, step, 6, metric)
         return Subgradient(prices, step if self.steps else 1.0, patience=8)
 
     def improve(self, steps: int) -> None:
@@ -79,14 +79,14 @@ class Lags:
             context.raise_bound(min(dual.bound, context.cutoff))
             self.steps += steps
             notes["prices"], notes["steps"] = dual.prices, np.array([self.steps, dual.step])
-            if isinstance(dual, Dilation):
+            if isinstance(dual, RAlgorithm):
                 notes["metric"] = dual.metric
 
     def converge(self, steps: int) -> None:
         """Improve the prices until the bound levels off, or `steps` have been taken in all."""
         n_jobs, notes = self.context.n_jobs, self.run.notes
         burst = min(max(n_jobs // 4, 10), 25)
-        span = max((1 if isinstance(self.dual, Dilation) else 3) * n_jobs // burst, 2)
+        span = max((1 if isinstance(self.dual, RAlgorithm) else 3) * n_jobs // burst, 2)
         values = []
         while self.steps < steps and "converged" not in notes and self.run.uses("prices"):
             self.improve(burst)
@@ -97,7 +97,7 @@ class Lags:
                 notes["converged"] = np.zeros(0)
 
     def reduce(self) -> None:
-        if self.grain == 1 and self.run.exchanges("reductions"):
+        if self.tick == 1 and self.run.exchanges("reductions"):
             with self.run.phase("lag network"):
                 self.fix(self.context.cutoff)
                 reduce_network(self.network, self.context.relations)
@@ -110,7 +110,7 @@ class Lags:
         """The network that true lags can be looked up in."""
         with self.run.phase("lag network"):
             self.fix(self.context.cutoff)
-            network = self.network if self.grain == 1 else self._full()
+            network = self.network if self.tick == 1 else self._full()
             network.label(self.dual.prices)
             self.context.raise_bound(min(network.bound, self.context.cutoff))
         return network

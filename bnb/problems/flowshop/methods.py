@@ -6,9 +6,9 @@ from contextlib import suppress
 from itertools import chain, count
 
 from bnb.kernels.flowshop.blend import BlendTree
-from bnb.kernels.shared.dilation import Dilation
-from bnb.kernels.shared.subgradient import Subgradient
-from bnb.kernels.shared.tree import Tree
+from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
+from bnb.kernels.lagrangian.subgradient import Subgradient
+from bnb.kernels.search.tree import Tree
 from bnb.problems.flowshop.blend import PARTS
 from bnb.problems.flowshop.context import Context
 from bnb.problems.flowshop.extended import Extended
@@ -105,12 +105,12 @@ def auto(lags: Lags) -> None:
     if context.scale > FINE_SCALE:
         # Few lags coincide, which swells the extended network and costs a sweep nothing.
         width = 500
-        while width < (2 * lags.network.n_arcs // n_jobs if lags.grain == 1 else 10_000):
+        while width < (2 * lags.network.n_arcs // n_jobs if lags.tick == 1 else 10_000):
             _beam(lags, width)
             width *= 4
     elif lags.network.n_arcs < SMALL_NETWORK:
         _beam(lags, 1000)
-    if run.uses("extended network") and (lags.grain == 1 or not run.uses("shortcut")):
+    if run.uses("extended network") and (lags.tick == 1 or not run.uses("shortcut")):
         with suppress(MemoryError):
             _explore_core(lags)
         with suppress(MemoryError):
@@ -131,8 +131,8 @@ def _explore_core(lags: Lags) -> None:
         core = Extended(lags, bound + slack, 20 * width * n_jobs + 10**5)
         core.borrow(run.notes.get("extended prices"))
         core.filter()
-        if isinstance(lags.dual, Dilation) and run.uses("prices"):
-            dual = Dilation(core.prices, 10 * lags.dual.step, metric=lags.dual.metric)
+        if isinstance(lags.dual, RAlgorithm) and run.uses("prices"):
+            dual = RAlgorithm(core.prices, 10 * lags.dual.step, metric=lags.dual.metric)
             core.improve(dual, n_jobs * 3 // 5)
             run.notes["extended prices"] = core.prices
         if run.uses("heuristic"):

@@ -16,7 +16,7 @@ from bnb.kernels.heads_tails.load_bounds import (
     MeanLoad,
 )
 from bnb.kernels.heads_tails.pseudo_preemptive import busiest_span
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 from bnb.problems.heads_tails.preemptive import preemptive_bound
 from bnb.problems.solver import Bound
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from bnb.engine.search import Search
 from bnb.kernels.heads_tails.carlier_tree import CarlierTree
-from bnb.kernels.heads_tails.catalogue import MOST_JOBS, list_loads
 from bnb.kernels.heads_tails.cover_tree import CoverTree
 from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.list_tree import ListTree
+from bnb.kernels.heads_tails.loads import MOST_JOBS, list_loads
 from bnb.kernels.heads_tails.packing_tree import PackingTree
 from bnb.kernels.heads_tails.subset_sum import MOST_ITEMS, bytes_for, fullest_subset
 from bnb.kernels.heads_tails.windows import tighten
-from bnb.kernels.shared.tree import Tree
+from bnb.kernels.search.tree import Tree
 from bnb.problems.heads_tails.weights import Weights
 from bnb.problems.schedule import plan_of
 

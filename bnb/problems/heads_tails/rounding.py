@@ -7,7 +7,7 @@ import numpy as np
 
 from bnb.kernels.heads_tails.jackson import list_schedule
 from bnb.kernels.heads_tails.jobs import Jobs
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 from bnb.problems.heads_tails.weights import Stage, make_stage
 from bnb.problems.schedule import Plan
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bnb.kernels.heads_tails.column_generation import ColumnGeneration
 from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.paths import Paths
-from bnb.kernels.heads_tails.weighing import Weighing
-from bnb.kernels.shared.control import Control
+from bnb.kernels.runtime.control import Control
 
 if TYPE_CHECKING:
     from bnb.problems.run import PlanRun
@@ -24,7 +24,7 @@ SHORT = 4  # a job is short if the longest is this many times as long
 class Stage(NamedTuple):
     """The weighing of some of the jobs. Leaving the others out only relaxes the problem."""
 
-    weighing: Weighing
+    weighing: ColumnGeneration
     members: NDArray[np.intp]
     kind_of_member: NDArray[np.intp]
     tick: int
@@ -48,7 +48,7 @@ def make_stage(
     kind_of_member = np.empty_like(order)
     kind_of_member[order] = np.cumsum(is_new) - 1
     kinds, copies = jobs.subset(members[order[is_new]]), np.bincount(kind_of_member)
-    weighing = Weighing(kinds, copies, machines, tick, ceiling, control)
+    weighing = ColumnGeneration(kinds, copies, machines, tick, ceiling, control)
     return Stage(weighing, members, kind_of_member, tick)
 
 

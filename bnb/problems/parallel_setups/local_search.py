@@ -27,7 +27,7 @@ class LocalSearch:
     def scale(self) -> float:
         """How much moving a job may matter: it holds up a queue as long as jobs tend to wait."""
         wait = (self.cost - self.no_waiting) / self.shop.n_jobs
-        return max(wait, self.shop.average_turn(self.plan))
+        return max(wait, self.shop.mean_duration(self.plan))
 
     def improve(self) -> None:
         """Anneal from the best plan, for twice as long as last time."""
@@ -45,7 +45,7 @@ class LocalSearch:
         seeds = range(self.chains, self.chains + max(run.team.size, 2))
         self.chains = seeds.stop
         chains = [Annealer(self.shop, run.control, self.plan, run.seed + seed) for seed in seeds]
-        hot, cold = self.scale / 2, self.shop.average_turn(self.plan) / 15
+        hot, cold = self.scale / 2, self.shop.mean_duration(self.plan) / 15
 
         def cool(rank: int) -> None:
             for chain in chains[rank :: run.team.size]:

@@ -1,10 +1,10 @@
 """The search of the networks that good prices leave."""
 
-from bnb.kernels.parallel_setups.builder import build_network
+from bnb.kernels.lagrangian.network import PathNetwork
+from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
 from bnb.kernels.parallel_setups.grid import TimeGrid
+from bnb.kernels.parallel_setups.network import build_network
 from bnb.kernels.parallel_setups.network_tree import NetworkTree
-from bnb.kernels.shared.dilation import Dilation
-from bnb.kernels.shared.network import PathNetwork
 from bnb.problems.parallel_setups.pricing import STRIDE, Pricing
 
 MAX_ARCS = 20_000_000
@@ -17,7 +17,7 @@ REPRICINGS = 6  # of a network, after which its prices have settled
 class NetworkSearch:
     """Costs count from the pricing's offset, as its own do."""
 
-    def __init__(self, pricing: Pricing, grid: TimeGrid, ascent: Dilation) -> None:
+    def __init__(self, pricing: Pricing, grid: TimeGrid, ascent: RAlgorithm) -> None:
         self.pricing, self.grid, self.ascent = pricing, grid, ascent
         self.run, self.shop = pricing.run, pricing.shop
 
@@ -57,7 +57,7 @@ class NetworkSearch:
             swaps = run.exchanges("arc swap")
             network = build_network(self.shop, self.grid, self.ascent.prices, cutoff, arcs, swaps)
         prices = self.grid.clip(self.ascent.prices)
-        ascent = Dilation(prices, self.ascent.step, metric=self.ascent.metric)
+        ascent = RAlgorithm(prices, self.ascent.step, metric=self.ascent.metric)
         stage = Stage(pricing, network, ascent, cutoff)
         if cutoff < pricing.cutoff and not to_the_end:
             stage.sweep(NARROW_BEAM, f"narrow beam {(cutoff - self.ascent.bound).bit_length()}")
@@ -70,7 +70,7 @@ class Stage:
     """One network, whole below `cutoff`, with prices of its own."""
 
     def __init__(
-        self, pricing: Pricing, network: PathNetwork, ascent: Dilation, cutoff: int
+        self, pricing: Pricing, network: PathNetwork, ascent: RAlgorithm, cutoff: int
     ) -> None:
         self.pricing, self.run, self.network = pricing, pricing.run, network
         self.ascent, self.whole = ascent, cutoff

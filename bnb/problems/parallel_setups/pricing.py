@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
 from bnb.kernels.parallel_setups.grid import TimeGrid
 from bnb.kernels.parallel_setups.shop import Shop
-from bnb.kernels.shared.dilation import Dilation
 from bnb.problems.parallel_setups.guess import guess_prices
 from bnb.problems.parallel_setups.instance import ParallelSetups
 from bnb.problems.parallel_setups.local_search import LocalSearch
@@ -30,7 +30,7 @@ class Pricing:
         self.origin = int(instance.release.min())
         self.offset = instance.n_jobs * self.origin
         self.grain = common_divisor(instance)
-        self.turn = shop.average_turn(local_search.plan)
+        self.turn = shop.mean_duration(local_search.plan)
         # A job is worth no more than it would cost to run it last.
         self.span = int(shop.ends(local_search.plan).max()) - self.origin
         self.span += int(instance.processing.max() + self.turn)
@@ -54,7 +54,7 @@ class Pricing:
     def raise_bound(self, bound: int) -> None:
         self.run.raise_bound(self.offset + bound + -bound % self.grain)
 
-    def climb(self) -> tuple[TimeGrid, Dilation]:
+    def climb(self) -> tuple[TimeGrid, RAlgorithm]:
         """Raise the bound on each grid in turn. Returns the finest, and the ascent on it."""
         run, shop = self.run, self.shop
         with run.phase("prices"):
@@ -66,12 +66,12 @@ class Pricing:
                     raise MemoryError("the times are too large for a grid's labels")
                 grid = TimeGrid(run.team, ticks, shop.n_jobs, shop.n_machines)
                 if unit != units[0]:
-                    ascent, steps = Dilation(ascent.prices, self.turn / 2), shop.n_jobs // 2
+                    ascent, steps = RAlgorithm(ascent.prices, self.turn / 2), shop.n_jobs // 2
                 self._ascend(grid, ascent, steps)
             run.notes["steps"] = np.array([self.max_steps, ascent.step])  # a resumed run moves on
         return grid, ascent
 
-    def _ascend(self, grid: TimeGrid, ascent: Dilation, steps: int) -> None:
+    def _ascend(self, grid: TimeGrid, ascent: RAlgorithm, steps: int) -> None:
         run, n_jobs = self.run, self.shop.n_jobs
         stride = max(STRIDE, n_jobs // 4)
         # No relaxation passes the annealer's plan, even if a prune hook has refused it.
@@ -94,10 +94,10 @@ class Pricing:
                 self.local_search.improve()
                 target = min(run.cutoff, self.local_search.cost) - self.offset
 
-    def _recall(self) -> tuple[Dilation, int]:
+    def _recall(self) -> tuple[RAlgorithm, int]:
         """An earlier run's ascent and its number of steps, or else a fresh one."""
         prices, progress = (self.run.notes.get(name, np.zeros(0)) for name in ("prices", "steps"))
         if prices.shape == (self.shop.n_jobs,) and progress.shape == (2,):
-            return Dilation(prices, min(progress[1], self.turn)), int(progress[0])
+            return RAlgorithm(prices, min(progress[1], self.turn)), int(progress[0])
         schedule = self.run.solver.schedule(self.local_search.plan)
-        return Dilation(guess_prices(self.instance, schedule), self.local_search.scale * 0.7), 0
+        return RAlgorithm(guess_prices(self.instance, schedule), self.local_search.scale * 0.7), 0

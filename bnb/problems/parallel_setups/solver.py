@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from bnb.kernels.parallel_setups.dispatch import Rule, by_release, by_rule
+from bnb.kernels.parallel_setups.dispatch import PriorityRule, by_release, by_rule
 from bnb.kernels.parallel_setups.list_tree import ListTree, obeys_triangle
 from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
 from bnb.kernels.parallel_setups.shop import Shop
 from bnb.kernels.parallel_setups.turn_tree import PlainTree
-from bnb.kernels.shared.tree import Tree
+from bnb.kernels.search.tree import Tree
 from bnb.problems.parallel_setups.instance import ParallelSetups
 from bnb.problems.parallel_setups.local_search import LocalSearch
 from bnb.problems.parallel_setups.network_search import WIDE_BEAM, NetworkSearch
@@ -53,12 +53,14 @@ class ParallelSetupsSolver(Solver[ParallelSetups]):
         else:
             self._solve_auto(run, relaxation, LocalSearch(run, self.instance, self.shop, plan))
 
-    def _rules(self, run: PlanRun) -> list[Rule]:
+    def _rules(self, run: PlanRun) -> list[PriorityRule]:
         if not run.uses("heuristic"):
             return []
         if run.method == "nessah":
-            return list(Rule)
-        return [Rule.PRTF] if self.shop.n_jobs**2 * self.shop.n_machines <= RULE_WORK else []
+            return list(PriorityRule)
+        return (
+            [PriorityRule.PRTF] if self.shop.n_jobs**2 * self.shop.n_machines <= RULE_WORK else []
+        )
 
     def _solve_auto(
         self, run: PlanRun, relaxation: PreemptiveBound, local_search: LocalSearch

@@ -9,7 +9,7 @@ from bnb.kernels.unit_delay.chains import Chains
 from bnb.kernels.unit_delay.fractional import refutes
 from bnb.kernels.unit_delay.guided import GuidedTree
 from bnb.kernels.unit_delay.lists import Priority, list_schedule
-from bnb.kernels.unit_delay.prefix import Standalone
+from bnb.kernels.unit_delay.prefix import OwnedPrefix
 from bnb.kernels.unit_delay.shop import Shop
 from bnb.kernels.unit_delay.swaps import Swaps
 from bnb.problems.run import PlanRun
@@ -46,7 +46,7 @@ class Auto:
         run = self.run
         run.raise_bound(self.least)
         if run.uses("heuristic"):
-            root = Standalone(self.delays.shop(self.least))
+            root = OwnedPrefix(self.delays.shop(self.least))
             run.offer(plan_of(list_schedule(root, Priority.BATCHED, postpone=True)), mend=False)
         if run.restricted:
             self._solve_restricted()
@@ -148,7 +148,7 @@ class Auto:
         room = min(MAX_ROOT_ARCS, control.spare() // BYTES_PER_ARC, self.work // MIN_ROOT_STEPS)
         if target >= self.run.cutoff or arcs > room:
             return False
-        return refutes(Standalone(shop), target, self.work // arcs, control)
+        return refutes(OwnedPrefix(shop), target, self.work // arcs, control)
 
     def _search(self, target: int) -> Turns:
         shop = self.delays.shop(target)

@@ -4,7 +4,7 @@ from itertools import product
 
 from bnb.kernels.unit_delay.lists import Priority, list_schedule
 from bnb.kernels.unit_delay.moukrim import TESTS, MoukrimTree
-from bnb.kernels.unit_delay.prefix import Standalone
+from bnb.kernels.unit_delay.prefix import OwnedPrefix
 from bnb.kernels.unit_delay.shop import Shop
 from bnb.problems.run import PlanRun
 from bnb.problems.schedule import plan_of
@@ -15,7 +15,7 @@ def solve(run: PlanRun, delays: Delays) -> None:
     shop = delays.shop(delays.root_bound)
     run.raise_bound(delays.root_bound)
     if run.uses("heuristic"):
-        root, plans = Standalone(shop), []
+        root, plans = OwnedPrefix(shop), []
         for postpone, priority in product((True, False), reversed(Priority)):
             plans.append(plan_of(list_schedule(root, priority, postpone)))
             run.offer(plans[-1], mend=False)

@@ -77,7 +77,7 @@ def _following_waits(jobs: Jobs, waits: Times) -> Times:
     least, runner_up = np.argpartition(lags, 1)[:2]
     before = np.full(jobs.count, lags[least])
     before[least] = lags[runner_up]
-    return (before + jobs.drift).clip(min=0)
+    return np.maximum(before + jobs.drift, 0)
 
 
 def _cheapest_successors(jobs: Jobs, costs: Times, at_least: int) -> int:

@@ -1,0 +1,12 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb.kernels.heads_tails.jobs import Jobs
+from bnb.kernels.heads_tails.paths import Paths
+from bnb.kernels.runtime.control import Control
+
+MOST_JOBS: int
+
+def list_loads(
+    jobs: Jobs, target: int, paths: Paths | None, most: int, work: int, control: Control
+) -> NDArray[np.int64] | None: ...

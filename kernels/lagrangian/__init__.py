@@ -1,0 +1,1 @@
+"""Lagrangian relaxations over path networks, and the methods that price them."""

@@ -1,0 +1,161 @@
+"""Builds the network of (job, end time) that cost fixing leaves, and nothing of the rest."""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from bnb.kernels.lagrangian.builder cimport NetworkBuilder
+from bnb.kernels.lagrangian.network cimport NO_PATH
+from bnb.kernels.lagrangian.subgradient cimport to_fixed
+from bnb.kernels.parallel_setups.grid cimport TimeGrid
+from bnb.kernels.parallel_setups.shop cimport Shop, end_after
+from bnb.kernels.runtime.base cimport NEVER
+
+import numpy as np
+
+
+cdef struct Arrival:  # the cheapest path to a cell of the grid, the cell included
+    int64_t value
+    int32_t node      # 0 until the cell is reached, then -1 until it is added
+
+
+cdef struct Swap:  # the most that swapping two neighbours can add to the setups around them
+    int64_t before, after
+    int64_t known
+
+
+def build_network(Shop shop not None, TimeGrid grid not None, prices, int64_t cutoff,
+                  int64_t max_arcs, bint dominance):
+    """The paths that a schedule below `cutoff` may use. MemoryError if that takes too many arcs.
+
+    With `dominance`, only those that an optimal schedule may use. Costs count from the origin.
+    """
+    return Expander(shop, grid, max_arcs, dominance and grid.ticks.exact).build(prices, cutoff)
+
+
+@cython.final
+cdef class Expander:
+    cdef Shop shop
+    cdef TimeGrid grid
+    cdef NetworkBuilder builder
+    cdef object storage
+    cdef Arrival* cells  # a row a tick
+    cdef int64_t[:, :, ::1] swaps
+    cdef int64_t[::1] floor  # by item: no arc to it from the present tick has a cheaper way on
+    cdef bint dominance
+    cdef int last_time
+    cdef int64_t origin, allowance
+
+    def __init__(self, Shop shop, TimeGrid grid, int64_t max_arcs, bint dominance):
+        self.shop, self.grid, self.builder = shop, grid, NetworkBuilder(grid.team, max_arcs)
+        self.dominance, self.origin = dominance, grid.ticks.origin
+        self.floor = np.zeros(grid.n_items, np.int64)
+        self.swaps = grid.control.array((shop.n_jobs, shop.n_jobs, 3), np.int64)
+
+    cdef build(self, prices, int64_t cutoff):
+        cdef TimeGrid grid = self.grid
+        cdef const double[::1] values = np.ascontiguousarray(prices, np.float64)
+        if values.shape[0] != grid.n_jobs:
+            raise ValueError("there must be one price a job")
+        with nogil:
+            grid.look_ahead(&values[0])
+        grid.control.check()
+        # Each of the schedule's other paths costs at least the shortest.
+        self.allowance = NO_PATH - 1
+        if cutoff <= grid.ceiling:
+            self.allowance = (to_fixed(max(cutoff - 1, 0), grid.precision)
+                              - grid.value + grid.shortest)
+        # Past the horizon a job costs more than its price, by a tick's length each tick.
+        slack = max(<object>cutoff - grid.bound + 2 * 2.0 ** -grid.precision, 0)
+        cdef int64_t last_time = min(grid.horizon + slack // grid.tick + 1, grid.ticks.last_tick)
+        if last_time > 4 * grid.horizon:
+            raise MemoryError("the network is too large")
+        self.last_time = last_time
+        cdef char[::1] cells = grid.control.array(
+            (last_time + 1) * grid.n_items * sizeof(Arrival), np.int8
+        )
+        self.storage, self.cells = cells, <Arrival*>&cells[0]
+        with nogil:
+            self.add_nodes()
+            self.resolve_heads()
+        return self.builder.finish(grid.n_jobs, grid.ceiling, grid.paths)
+
+    cdef void add_nodes(self) noexcept nogil:
+        """Each node lists its arcs by the cells that they reach, and its tag is its end."""
+        cdef int item, time
+        cdef Arrival* cell = self.cells
+        self.builder.add_node(self.grid.n_jobs, 0, 0)
+        self.builder.add_arc(0, -1)
+        for item in range(self.grid.n_jobs):
+            self.reach(0, 0, self.grid.n_items, 0, item, self.end_of(item, 0))
+        for time in range(self.last_time + 1):
+            if self.builder.full or self.grid.control.poll():
+                return
+            for item in range(self.grid.n_items):
+                self.floor[item] = self.grid.onward(
+                    item, self.end_of(item, time + self.grid.backward.least[item]), -1
+                )
+            for item in range(self.grid.n_items):
+                if cell.node:
+                    cell.node = self.builder.add_node(
+                        self.grid.job[item], self.grid.tick * time, time
+                    )
+                    self.add_arcs(cell, item, time)
+                cell += 1
+
+    cdef void add_arcs(self, const Arrival* cell, int item, int time) noexcept nogil:
+        cdef const int32_t* setup = self.grid.backward.setup + item * self.grid.n_items
+        cdef int other
+        if cell.value <= self.allowance:
+            self.builder.add_arc(cell.node, -1)
+        for other in range(self.grid.n_items):
+            if cell.value + self.floor[other] <= self.allowance:
+                self.reach(cell.node, cell.value, item, time, other,
+                           self.end_of(other, time + setup[other]))
+
+    cdef inline int end_of(self, int item, int ready) noexcept nogil:
+        return max(ready, self.grid.release[item]) + self.grid.length[item]
+
+    cdef inline void reach(self, int node, int64_t value, int item, int time, int other,
+                           int end) noexcept nogil:
+        if end > self.last_time or value + self.grid.onward(other, end, item) > self.allowance:
+            return
+        if node and self.dominance and self.swap_is_better(
+            self.grid.job[item], self.origin + self.grid.tick * time, self.grid.job[other]
+        ):
+            return
+        cdef int index = end * self.grid.n_items + other
+        value += self.grid.cost(other, end)
+        if self.cells[index].node == 0 or value < self.cells[index].value:
+            self.cells[index] = Arrival(value, -1)
+        self.builder.add_arc(node, index)
+
+    cdef bint swap_is_better(self, int first, int64_t end, int second) noexcept nogil:
+        """Whether swapping two neighbours is strictly cheaper, whatever jobs surround them.
+
+        The saving must pay for the worst change in the setup after them, on every other job.
+        """
+        cdef Swap* swap = <Swap*>&self.swaps[first, second, 0]
+        cdef const int64_t** setup = self.shop.setup
+        cdef int job
+        if not swap.known:
+            swap[0] = Swap(0, -NEVER, True)
+            for job in range(self.shop.n_jobs):
+                if job != first and job != second:
+                    swap.before = max(swap.before, setup[job][second] - setup[job][first])
+                    swap.after = max(swap.after, setup[first][job] - setup[second][job])
+        cdef int64_t later = end_after(self.shop, first, end, second)
+        cdef int64_t swapped = self.shop.processing[second] + max(
+            end - self.shop.processing[first] + swap.before, self.shop.release[second]
+        )
+        cdef int64_t swapped_later = end_after(self.shop, second, swapped, first)
+        cdef int64_t delay = max(swapped_later - later + swap.after, 0)
+        return end + later - swapped - swapped_later > (self.shop.n_jobs - 2) * delay
+
+    cdef void resolve_heads(self) noexcept nogil:
+        cdef int32_t* heads = <int32_t*>self.builder.heads.data
+        cdef int arc
+        for arc in range(0 if self.builder.full else self.builder.n_arcs):
+            if arc & 0xFFFFF == 0 and self.grid.control.poll():
+                return
+            if heads[arc] >= 0:
+                heads[arc] = self.cells[heads[arc]].node

@@ -1,0 +1,1 @@
+"""What every kernel runs on: stopping, memory, threads and small containers."""

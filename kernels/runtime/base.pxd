@@ -1,0 +1,31 @@
+# Types and one-liners that every kernel uses.
+
+from libc.stdint cimport int32_t, int64_t, uint64_t
+
+
+cdef extern from "native.h" nogil:
+    # Above every cost and bound, with room to add two of them.
+    const int64_t NEVER "(INT64_C(1) << 61)"
+
+    ctypedef void vectorised "bnb_vectorised"
+
+    int64_t atomic_load "bnb_load"(const int64_t* cell)
+    void atomic_store "bnb_store"(int64_t* cell, int64_t value)
+    int64_t atomic_add "bnb_add"(int64_t* cell, int64_t amount)
+    bint atomic_replace "bnb_replace"(int64_t* cell, int64_t expected, int64_t value)
+
+    double clock "bnb_clock"()
+    void prefer_huge_pages "bnb_prefer_huge_pages"(void* data, size_t size)
+    void prefetch "__builtin_prefetch"(const void* address)
+    int lowest_bit "__builtin_ctzll"(uint64_t word)
+    int count_bits "__builtin_popcountll"(uint64_t word)
+    int sched_yield()
+
+
+cdef struct Move:  # one row of a plan
+    int32_t job
+    int32_t machine
+
+
+cdef inline int64_t ceil_div(int64_t value, int64_t divisor) noexcept nogil:
+    return value // divisor + (value % divisor > 0)  # C division truncates; divisor > 0

@@ -1,0 +1,1 @@
+"""Searches of any tree: the dive, the sweep, the dominance memory and the hooks."""

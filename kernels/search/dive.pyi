@@ -1,0 +1,21 @@
+from typing import Any
+
+from bnb.kernels.runtime.control import Control
+from bnb.kernels.search.dominance import DominanceMemory
+from bnb.kernels.search.hooks import Hook
+from bnb.kernels.search.tree import Tree
+
+_Open = tuple[float, int, Any]
+
+class Diver:
+    def __init__(
+        self,
+        tree: Tree,
+        control: Control,
+        memory: DominanceMemory | None = None,
+        prune: Hook | None = None,
+        bound: Hook | None = None,
+    ) -> None: ...
+    def dive(
+        self, nodes: list[_Open], cutoff: float, budget: int, seconds: float
+    ) -> tuple[list[_Open], int, tuple[float, Any] | None, dict[str, int]]: ...

@@ -1,0 +1,31 @@
+from collections.abc import Callable
+from typing import Any, Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb.kernels.runtime.control import Control
+
+_Timetable = Callable[[NDArray[np.int32]], tuple[Any, ...]]
+
+class Node:
+    depth: Final[int]
+    bound: Final[int]
+    jobs: Final[tuple[int, ...]]
+    operations: Final[tuple[Any, ...]]
+    def __init__(self, moves: bytes, bound: int, timetable: _Timetable) -> None: ...
+
+class Hook:
+    compiled: Final[bool]
+    def __init__(
+        self, function: object, is_bound: bool, timetable: _Timetable, control: Control
+    ) -> None: ...
+    def refusal(
+        self,
+        plan: NDArray[np.int32],
+        steps: NDArray[np.int64] | None,
+        known: int,
+        bound: int,
+        cost: int,
+        patient: bool,
+    ) -> int | None: ...

@@ -1,0 +1,140 @@
+"""Calls a user's `prune` or `bound`, in Python or compiled, from inside a dive."""
+
+cimport cython
+from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+from libc.stdint cimport int32_t
+
+from bnb.kernels.runtime.base cimport NEVER
+
+import math
+import numbers
+import re
+
+import numpy as np
+
+ctypedef int64_t (*WideCallback)(const Step*, int64_t, int64_t, void*) noexcept nogil
+ctypedef int (*NarrowCallback)(const Step*, int64_t, int64_t, void*) noexcept nogil
+
+INT64 = r"(?:long ?long|long|(?:npy_|__pyx_t_5numpy_)?int64(?:_t)?|PY_LONG_LONG)"
+SIGNATURE = rf"(int|{INT64}) \({INT64} \*, {INT64}, {INT64}, void \*\)"
+
+
+@cython.final
+@cython.no_gc
+@cython.freelist(8)
+cdef class Node:
+    """A partial schedule, as hooks see it. Read-only, and valid for as long as you keep it."""
+
+    cdef bytes moves
+    cdef object timetable
+    cdef tuple known_jobs, known_operations
+    cdef readonly int depth
+    cdef readonly int64_t bound
+
+    def __init__(self, bytes moves not None, int64_t bound, timetable):
+        self.moves, self.bound, self.timetable = moves, bound, timetable
+        self.depth = len(moves) // sizeof(Move)
+
+    def __reduce__(self):
+        return Node, (self.moves, self.bound, self.timetable)
+
+    def __repr__(self):
+        return f"Node(jobs={self.jobs}, bound={self.bound})"
+
+    @property
+    def jobs(self):
+        """The jobs placed so far, in order."""
+        cdef const Move* path = <const Move*><const char*>self.moves
+        if self.known_jobs is None:
+            self.known_jobs = tuple([path[index].job for index in range(self.depth)])
+        return self.known_jobs
+
+    @property
+    def operations(self):
+        """Their operations, each with its job, machine, start and end."""
+        if self.known_operations is None:
+            plan = np.frombuffer(self.moves, np.int32).reshape(-1, 2)
+            self.known_operations = self.timetable(plan)
+        return self.known_operations
+
+
+@cython.final
+cdef class Hook:
+    """`function` is a Python callable, or a scipy.LowLevelCallable: a tuple led by a capsule."""
+
+    def __init__(self, function, bint is_bound, timetable, Control control not None):
+        self.function, self.is_bound = function, is_bound
+        self.timetable, self.control = timetable, control
+        if callable(function):
+            return
+        capsule = tuple.__getitem__(function, 0)
+        cdef const char* name = PyCapsule_GetName(capsule)
+        signature = name.decode() if name != NULL else ""
+        match = re.fullmatch(SIGNATURE, " ".join(signature.replace("const", "").split())
+                             .replace("( ", "("))
+        if match is None:
+            raise TypeError(
+                f"a compiled {'bound' if is_bound else 'prune'} hook must have the signature "
+                f"'int64_t (int64_t *, int64_t, int64_t, void *)', not {signature!r}"
+            )
+        self.returns_int = match[1] == "int"
+        self.callback = PyCapsule_GetPointer(capsule, name)
+        self.user_data = PyCapsule_GetContext(capsule)
+
+    @property
+    def compiled(self):
+        return self.callback != NULL
+
+    def refusal(self, const int32_t[:, ::1] plan, const int64_t[:, ::1] steps, int known,
+                int64_t bound, int64_t cost, bint patient):
+        """The depth of a plan's first refused prefix beyond `known`, or None.
+
+        Raises Halt if the hook fails, or if the run is over and the caller is not `patient`.
+        """
+        cdef int depth, length = plan.shape[0]
+        cdef int64_t refused
+        cdef const Move* path = <const Move*>&plan[0, 0] if length else NULL
+        cdef const Step* rows = <const Step*>&steps[0, 0] if length and steps is not None else NULL
+        for depth in range(known + 1 if length else 0, length + 1):
+            if depth == length:
+                bound = cost
+            if self.callback == NULL:
+                refused = self.ask_python(path, depth, bound)
+            else:
+                with nogil:
+                    refused = self.ask(path, rows, depth, bound)
+            if self.control.error is not None or not patient:
+                self.control.check()
+            if refused:
+                return depth
+        return None
+
+    cdef int64_t ask(
+        self, const Move* path, const Step* steps, int depth, int64_t bound
+    ) noexcept nogil:
+        """The hook's answer, which means nothing if the run has halted since."""
+        if self.callback == NULL:
+            with gil:
+                return self.ask_python(path, depth, bound)
+        if self.returns_int:
+            return (<NarrowCallback>self.callback)(steps, depth, bound, self.user_data)
+        return (<WideCallback>self.callback)(steps, depth, bound, self.user_data)
+
+    cdef int64_t ask_python(self, const Move* path, int depth, int64_t bound) noexcept:
+        cdef Node node
+        try:
+            node = Node.__new__(Node)
+            node.moves = (<const char*>path)[:depth * sizeof(Move)] if depth else b""
+            node.depth, node.bound, node.timetable = depth, bound, self.timetable
+            answer = self.function(node)
+            if not self.is_bound:
+                return 1 if answer else 0
+            if type(answer) is not int:
+                if not isinstance(answer, numbers.Real) or answer != answer:
+                    raise TypeError(f"the bound hook must return a number, not {answer!r}")
+                if isinstance(answer, np.generic):  # or it would be rounded through a float
+                    answer = answer.item()
+            return math.ceil(max(min(answer, <object>NEVER), 0))  # costs are whole
+        except BaseException as error:
+            self.control.fail(error)
+            return 0

@@ -1,0 +1,8 @@
+from typing import Final
+
+class Tree:
+    space: Final[str]
+    rules: Final[tuple[str, ...]]
+    n_jobs: Final[int]
+    state_size: Final[int]
+    key_size: Final[int]

@@ -1,1 +1,0 @@
-"""Machinery that every problem uses."""
