@@ -7,8 +7,9 @@ import pytest
 import bnb
 from bnb.engine.options import Options
 from bnb.kernels.flowshop.annealing import anneal
-from bnb.kernels.flowshop.occurrence import Occurrences, filter_occurrences
+from bnb.kernels.flowshop.job_filter import filter_per_job
 from bnb.kernels.flowshop.triples import filter_triples
+from bnb.kernels.lagrangian.job_table import JobTable
 from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
 from bnb.kernels.lagrangian.subgradient import Subgradient
 from bnb.kernels.search.dive import Diver
@@ -72,12 +73,12 @@ def test_triples(benchmark, extended):
 
 
 def test_per_job_filter(benchmark, extended):
-    benchmark(lambda: filter_occurrences(extended.network.copy(), extended.prices, extended.cutoff))
+    benchmark(lambda: filter_per_job(extended.network.copy(), extended.prices, extended.cutoff))
 
 
 def test_per_job_tables(benchmark, extended):
     extended.network.label(extended.prices)
-    benchmark(Occurrences, extended.network, extended.cutoff)
+    benchmark(JobTable, extended.network, extended.cutoff)
 
 
 def test_sweep(benchmark, extended):

@@ -4,9 +4,9 @@ cimport cython
 from libc.stdint cimport int64_t, uint16_t, uint64_t
 from libc.string cimport memcpy
 
-from bnb.kernels.flowshop.occurrence cimport LANES, Excess, Occurrences
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
 from bnb.kernels.flowshop.shop cimport Relations
+from bnb.kernels.lagrangian.job_table cimport LANES, JobTable, row_of
 from bnb.kernels.lagrangian.network cimport (
     JOB_BITS, JOB_MASK, NO_PATH, Label, PathNetwork, value_beside
 )
@@ -30,14 +30,14 @@ cdef class PathTree(SequenceTree):
     """The network must be labelled. `cutoff` is the one it was filtered for, in its units."""
 
     cdef PathNetwork network
-    cdef Occurrences occurrences
+    cdef JobTable table
 
     def __init__(self, PathNetwork network not None, Relations relations not None, int window,
                  int64_t unit, int64_t cutoff, bint per_job):
         self.prepare(relations.shop, relations, window, unit)
         self.network = network
-        self.occurrences = Occurrences(network, cutoff) if per_job else None
-        self.scratch_size = self.n_jobs * sizeof(Step) + (self.n_jobs // LANES + 1) * sizeof(Excess)
+        self.table = JobTable(network, cutoff) if per_job else None
+        self.scratch_size = self.n_jobs * sizeof(Step) + 4 * (self.n_jobs + LANES)  # and a row
 
     cdef int64_t start(self, void* state, Walk* walk) noexcept nogil:
         self.begin(state).unpaid = self.network.total_price
@@ -61,8 +61,8 @@ cdef class PathTree(SequenceTree):
             else:
                 steps[count] = Step(onward, head)
                 count += 1
-        if count and self.occurrences is not None:
-            self.tighten(<const uint64_t*>state, steps, count, <Excess*>(steps + self.n_jobs))
+        if count and self.table is not None:
+            self.tighten(<const uint64_t*>state, steps, count, <uint16_t*>(steps + self.n_jobs))
         for index in range(count):
             job = self.network.backward[steps[index].head].best & JOB_MASK
             bound = self.bound(prefix, steps[index].onward)
@@ -70,24 +70,22 @@ cdef class PathTree(SequenceTree):
                 emit(walk, job, 0, bound)
 
     cdef void tighten(self, const uint64_t* placed, Step* steps, int count,
-                      Excess* mask) noexcept nogil:
+                      uint16_t* mask) noexcept nogil:
         """What follows must take each placed job never, and each other job once."""
-        cdef int index, block, bits, blocks = self.occurrences.n_blocks
-        cdef const Excess* table = self.occurrences.table
+        cdef int index, line, bits, width = self.table.width
         cdef uint16_t excess
         for index in range(count):
-            for block in range(blocks):
-                prefetch(&table[<size_t>steps[index].head * blocks + block])
-        for index in range(2 * blocks):
+            for line in range(width // LANES):
+                prefetch(row_of(self.table, steps[index].head) + 2 * LANES * line)
+        for index in range(width // 8):
             bits = (placed[index >> 3] >> 8 * (index & 7)) & 0xFF
-            memcpy(&mask[index >> 1].never[8 * (index & 1)], SPREAD[bits], sizeof(SPREAD[0]))
-            memcpy(&mask[index >> 1].once[8 * (index & 1)], SPREAD[bits ^ 0xFF], sizeof(SPREAD[0]))
+            memcpy(mask + 8 * index, SPREAD[bits], sizeof(SPREAD[0]))
+            memcpy(mask + width + 8 * index, SPREAD[bits ^ 0xFF], sizeof(SPREAD[0]))
         for index in range(count):
-            largest_masked(<uint16_t*>&table[<size_t>steps[index].head * blocks], <uint16_t*>mask,
-                           2 * LANES * blocks, &excess)
+            largest_masked(row_of(self.table, steps[index].head), mask, 2 * width, &excess)
             steps[index].onward = max(
                 steps[index].onward, (self.network.backward[steps[index].head].best >> JOB_BITS)
-                + (<int64_t>excess << self.occurrences.shift)
+                + (<int64_t>excess << self.table.shift)
             )
 
     cdef inline int64_t bound(self, const Prefix* prefix, int64_t onward) noexcept nogil:

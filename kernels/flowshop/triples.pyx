@@ -3,9 +3,7 @@
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
 
-from bnb.kernels.flowshop.levels cimport find_positions
-from bnb.kernels.lagrangian.network cimport PathNetwork, value_beside
-from bnb.kernels.lagrangian.subgradient cimport to_fixed
+from bnb.kernels.lagrangian.network cimport PathNetwork, own_cost, value_beside
 from bnb.kernels.runtime.base cimport atomic_add
 
 import numpy as np
@@ -38,13 +36,14 @@ cdef class Triples:
         self.network, self.relations, self.allowance = network, relations, network.allowance(cutoff)
         self.kept = network.control.array(network.n_arcs + 1, np.uint8)
         self.position = network.control.array(network.n_nodes, np.int32)
-        find_positions(network, &self.position[0])
+        cdef int node
+        self.position[0] = -1
+        for node in range(1, network.n_nodes - 1):
+            self.position[node] = self.position[network.tail[network.first_in[node]]] + 1
 
     cdef bint is_viable(self, int one, int two, int three) noexcept nogil:
         cdef const int32_t* job = &self.network.job[0]
-        if (value_beside(&self.network.forward[one], job[two])
-                + to_fixed(self.network.cost[two], self.network.precision)
-                + self.network.price[job[two]]
+        if (value_beside(&self.network.forward[one], job[two]) + own_cost(self.network, two)
                 + value_beside(&self.network.backward[three], job[two]) > self.allowance):
             return False
         return one == 0 or three == self.network.n_nodes - 1 or not triple_is_dominated(

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from bnb.kernels.lagrangian.subgradient cimport Relaxation
+from bnb.kernels.lagrangian.subgradient cimport Relaxation, to_fixed
 
 
 cdef extern from *:
@@ -40,7 +40,7 @@ cdef class PathNetwork(Relaxation):
     cdef int32_t[::1] job
     cdef int64_t[::1] cost, tag
     cdef int32_t[::1] first_out, head  # node v's arcs lead to head[first_out[v]:first_out[v + 1]]
-    cdef int32_t[::1] first_in, tail
+    cdef int32_t[::1] first_in, tail   # and likewise those into it, by rising tail
     cdef object labels, prices
     cdef Label* forward
     cdef Label* backward
@@ -58,3 +58,8 @@ cdef class PathNetwork(Relaxation):
     cdef void trace(self, bint forwards, int node, int beside, int32_t* uses) noexcept nogil
     cdef int64_t allowance(self, int64_t cutoff) noexcept nogil
     cdef void keep(self, uint8_t[::1] kept)
+
+
+cdef inline int64_t own_cost(PathNetwork network, int node) noexcept nogil:
+    """A node's cost and its job's price, in fixed point."""
+    return to_fixed(network.cost[node], network.precision) + network.price[network.job[node]]

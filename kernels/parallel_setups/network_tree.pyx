@@ -1,22 +1,27 @@
-"""The search by turns along a priced network, which gives its moves and its bounds."""
+"""The search by turns along a priced network, which gives its moves and its bounds.
+
+The machines' cheapest ways on ignore which jobs are placed. But a placed job must be on none of
+them, and any other job once on exactly one. Holding them to that for the worst single job shrinks
+a search by orders of magnitude.
+"""
 
 cimport cython
-from libc.stdint cimport int16_t, int64_t, uint64_t
+from libc.stdint cimport int64_t, uint16_t
 
+from bnb.kernels.lagrangian.job_table cimport BEYOND, JobTable, row_of
 from bnb.kernels.lagrangian.network cimport (
-    JOB_BITS, JOB_MASK, NO_PATH, Label, PathNetwork, value_beside
+    JOB_BITS, JOB_MASK, NO_PATH, Label, PathNetwork, own_cost, value_beside
 )
 from bnb.kernels.lagrangian.subgradient cimport to_whole
-from bnb.kernels.parallel_setups.detours cimport Detours, to_go
 from bnb.kernels.parallel_setups.prefix cimport extra_of, is_placed, machines_of, prefix_of
 from bnb.kernels.parallel_setups.shop cimport Machine, Shop
 from bnb.kernels.parallel_setups.turn_tree cimport TurnTree
-from bnb.kernels.runtime.base cimport NEVER, Move
+from bnb.kernels.runtime.base cimport NEVER, Move, vectorised
 from bnb.kernels.search.tree cimport BY_BOUND, FIRST_RULE, Walk, cut, emit
 
 
 cdef enum:
-    BY_DETOUR = FIRST_RULE
+    BY_JOB_TABLE = FIRST_RULE
 
 
 @cython.final
@@ -25,11 +30,11 @@ cdef class NetworkTree(TurnTree):
 
     A state's cost and times are the true ones, even if the network's are rounded down. After its
     label comes the sum of the prices of the jobs left. The network, which counts time from
-    `origin`, must be labelled and then left alone. `cutoff` only sets the scale of the detours.
+    `origin`, must be labelled and then left alone. `cutoff` only sets the scale of the job table.
     """
 
     cdef PathNetwork network
-    cdef Detours detours
+    cdef JobTable table
     cdef int64_t origin
 
     def __init__(self, Shop shop not None, PathNetwork network not None, int64_t origin,
@@ -38,9 +43,10 @@ cdef class NetworkTree(TurnTree):
             raise ValueError("the network must be this shop's, and labelled")
         self.arrange(shop, exhaustive, sizeof(int64_t))
         self.network, self.origin = network, origin
-        self.detours = Detours(network, cutoff)
+        # Twice the gap, as a beam may rank children that lie beyond the cutoff.
+        self.table = JobTable(network, 2 * cutoff - min(network.bound, cutoff))
         self.rules = ("detour",)
-        self.scratch_size = self.detours.scratch_size()
+        self.scratch_size = 2 * self.table.width * sizeof(uint16_t)
 
     cdef int64_t start(self, void* state, Walk* walk) noexcept nogil:
         self.clear(state)
@@ -66,7 +72,8 @@ cdef class NetworkTree(TurnTree):
                             Walk* walk) noexcept nogil:
         """Emit one machine's moves. `others` is the later machines' ways on, less the prices."""
         cdef const Machine* machine = machines_of(self, state) + index
-        cdef int16_t* rest = <int16_t*>walk.scratch
+        cdef uint16_t* rest = <uint16_t*>walk.scratch
+        cdef uint16_t excess
         cdef int arc, head, job, first = self.first_job(state, index)
         cdef int64_t onward, bound
         cdef const Label* label
@@ -84,15 +91,34 @@ cdef class NetworkTree(TurnTree):
                 continue
             if not gathered:
                 gathered = True
-                self.detours.gather(<const uint64_t*>state, machine + 1, n_open - index - 1, rest)
-            bound = self.total(state, onward + self.detours.of_taking(rest, job))
+                self.gather(state, machine + 1, n_open - index - 1, rest)
+            excess = rest[self.table.width + job]  # the others must now do without this job
+            bound = self.total(state, onward + (<int64_t>excess << self.table.shift))
             if bound < walk.cutoff:
-                onward = others + (label.best >> JOB_BITS) + self.detours.worst(rest, head)
+                worst_job(rest, row_of(self.table, head), self.table.width, &excess)
+                onward = others + (label.best >> JOB_BITS) + (<int64_t>excess << self.table.shift)
                 bound = max(bound, self.total(state, onward))
             if bound < walk.cutoff:
                 emit(walk, job, machine.number, bound)
             else:
-                cut(walk, BY_DETOUR)
+                cut(walk, BY_JOB_TABLE)
+
+    cdef inline void gather(self, const void* state, const Machine* others, int count,
+                            uint16_t* rest) noexcept nogil:
+        """What the other machines add for each job: if one more path lacks it, and if it has it."""
+        cdef uint16_t* if_lacking = rest
+        cdef uint16_t* if_having = rest + self.table.width
+        cdef int index, job
+        for job in range(self.table.width):
+            if_lacking[job], if_having[job] = BEYOND, 0
+        for index in range(count):
+            combine(if_lacking, if_having, row_of(self.table, others[index].node), self.table.width)
+        for index in range(count):  # a machine's row counts its last job, which is thus due once
+            if others[index].last < self.n_jobs:
+                if_having[others[index].last] = if_lacking[others[index].last]
+        for job in range(self.table.width):
+            if job >= self.n_jobs or is_placed(state, job):
+                if_lacking[job], if_having[job] = if_having[job], BEYOND
 
     cdef int64_t advance(
         self, const void* state, Move move, void* child, Walk* walk
@@ -125,3 +151,30 @@ cdef class NetworkTree(TurnTree):
             if self.network.job[self.network.head[arc]] == job:
                 return self.network.head[arc]
         return -1
+
+
+cdef inline int64_t to_go(PathNetwork network, int node) noexcept nogil:
+    """The cheapest way on from a labelled node, the node itself left out."""
+    return (network.backward[node].best >> JOB_BITS) - own_cost(network, node)
+
+
+cdef inline uint16_t lesser(uint16_t one, uint16_t other) noexcept nogil:
+    return min(one, other)  # in 16 bits, where C would widen a sum
+
+
+cdef vectorised combine(uint16_t* once, uint16_t* never, const uint16_t* row,
+                        int width) noexcept nogil:
+    """Add one machine's row to the excesses of some machines together."""
+    cdef int job
+    for job in range(width):
+        once[job] = lesser(lesser(once[job] + row[job], never[job] + row[width + job]), BEYOND)
+        never[job] = lesser(never[job] + row[job], BEYOND)
+
+
+cdef vectorised worst_job(const uint16_t* rest, const uint16_t* row, int width,
+                          uint16_t* excess) noexcept nogil:
+    cdef uint16_t worst = 0
+    cdef int job
+    for job in range(width):
+        worst = max(worst, lesser(row[job] + rest[job], row[width + job] + rest[width + job]))
+    excess[0] = worst

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnb.kernels.flowshop.extended import extended_network
-from bnb.kernels.flowshop.occurrence import filter_occurrences
+from bnb.kernels.flowshop.job_filter import filter_per_job
 from bnb.kernels.flowshop.path_tree import PathTree
 from bnb.kernels.flowshop.triples import filter_triples
 from bnb.kernels.lagrangian.subgradient import Subgradient
@@ -66,7 +66,7 @@ class Extended:
     def filter_per_job(self) -> None:
         if self.run.uses("per-job bounds"):
             with self.run.phase("filtering"):
-                filter_occurrences(self.network, self.prices, self.cutoff)
+                filter_per_job(self.network, self.prices, self.cutoff)
 
     def tree(self) -> PathTree:
         """The network must not be touched again while the tree is in use."""

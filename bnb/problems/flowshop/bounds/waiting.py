@@ -75,7 +75,7 @@ def _following_waits(jobs: Jobs, waits: Times) -> Times:
     """Each job's wait after the other job of least lag, if that one waited as in `waits`."""
     lags = waits + jobs.second
     least, runner_up = np.argpartition(lags, 1)[:2]
-    before = np.full(jobs.count, lags[least])
+    before: Times = np.full(jobs.count, lags[least])
     before[least] = lags[runner_up]
     return np.maximum(before + jobs.drift, 0)
 

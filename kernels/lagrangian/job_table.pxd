@@ -1,0 +1,28 @@
+cimport cython
+from libc.stdint cimport int64_t, uint16_t
+
+from bnb.kernels.lagrangian.network cimport PathNetwork
+
+
+cdef enum:
+    LANES = 16      # jobs in one vector
+    BEYOND = 16383  # where entries saturate, so that three of them still add up in a lane
+
+
+@cython.final
+cdef class JobTable:
+    cdef PathNetwork network
+    cdef bint forwards
+    cdef int first_job, width  # the jobs that it covers: a whole number of vectors
+    cdef int shift             # an entry counts units of 2**shift of the network's labels
+    cdef object storage
+    cdef uint16_t* rows
+    cdef int start, stop       # the nodes that threads are filling side by side
+    cdef int64_t claimed
+
+    cdef void fill(self, bint shared) noexcept nogil
+
+
+cdef inline uint16_t* row_of(JobTable table, int node) noexcept nogil:
+    """`width` entries for paths that never take each job, then as many for those that do once."""
+    return table.rows + <size_t>node * 2 * table.width

@@ -1,0 +1,6 @@
+from bnb.kernels.lagrangian.network import PathNetwork
+
+class JobTable:
+    def __init__(
+        self, network: PathNetwork, cutoff: int, forwards: bool = False, width: int = 0
+    ) -> None: ...

@@ -1,0 +1,132 @@
+"""Bounds from holding one job at a time to "exactly once" (section 4.3 of Detienne et al., 2016).
+
+A node's label is its cheapest path, whichever jobs that takes. But what follows a prefix must take
+each placed job never, and each other job once. So for each node and job, the cheapest paths that
+take the job never, and once, are kept as their excess over the label, the node itself included.
+
+An excess is small, so sixteen fit in a vector. They are rounded down and saturate, and both keep
+them lower bounds.
+"""
+
+cimport cython
+from libc.stdint cimport int32_t, uint8_t
+
+from bnb.kernels.lagrangian.network cimport JOB_BITS, Label, own_cost, value_beside
+from bnb.kernels.runtime.base cimport atomic_add, vectorised
+
+import numpy as np
+
+
+cdef extern from *:
+    ctypedef uint16_t* Lanes "uint16_t *__restrict"
+
+cdef enum:
+    CHUNK = 64       # nodes that a thread takes at a time
+    CACHE_LINE = 64  # bytes
+
+
+@cython.final
+cdef class JobTable:
+    """For a labelled network. `cutoff` only sets how finely the entries count.
+
+    By default it has every job, for the paths to the sink. Given a `width`, it has that many from
+    `first_job` on, and is left for the caller to fill().
+    """
+
+    def __init__(self, PathNetwork network not None, int64_t cutoff, bint forwards=False,
+                 int width=0):
+        self.network, self.forwards = network, forwards
+        self.width = width or (network.n_jobs + LANES - 1) // LANES * LANES
+        while (network.allowance(cutoff) - network.shortest) >> self.shift >= BEYOND:
+            self.shift += 1
+        cdef uint8_t[::1] storage = network.control.array(
+            <int64_t>network.n_nodes * 2 * self.width * sizeof(uint16_t) + CACHE_LINE, np.uint8
+        )
+        self.storage = storage
+        self.rows = <uint16_t*>&storage[-<size_t>&storage[0] % CACHE_LINE]
+        if not width:
+            with nogil:
+                self.fill(network.team.size > 1)
+            network.control.check()
+
+    cdef void fill(self, bint shared) noexcept nogil:
+        """Fill every row. A backward table may be `shared` out among the team."""
+        cdef int index, sink = self.network.n_nodes - 1
+        cdef uint16_t* row = row_of(self, 0 if self.forwards else sink)
+        for index in range(self.width):
+            # A lane beyond the last job counts as taken, and so constrains nothing.
+            row[index] = 0
+            row[self.width + index] = BEYOND if self.first_job + index < self.network.n_jobs else 0
+        if shared:
+            fill_in_layers(self)
+            return
+        for index in range(1, sink + 1):
+            if index % CHUNK == 0 and self.network.control.poll():
+                return
+            fill_row(self, index if self.forwards else sink - index)
+
+
+cdef void fill_in_layers(JobTable table) noexcept nogil:
+    """Nodes with no arc between them are filled side by side."""
+    cdef const int32_t* first_in = &table.network.first_in[0]
+    cdef int last_tail
+    table.start = table.network.n_nodes - 1
+    while table.start and not table.network.control.poll():
+        table.stop, table.claimed, last_tail = table.start, 0, -1
+        while table.start - 1 > last_tail:
+            table.start -= 1
+            if first_in[table.start] < first_in[table.start + 1]:
+                last_tail = max(last_tail, table.network.tail[first_in[table.start + 1] - 1])
+        if table.stop - table.start > 4 * CHUNK:
+            table.network.team.run(fill_layer, <void*>table)
+        else:
+            fill_layer(<void*>table, 0, 1)
+
+
+cdef void fill_layer(void* table, int rank, int size) noexcept nogil:
+    cdef int node, start
+    while not (<JobTable>table).network.control.poll():
+        start = (<JobTable>table).start + atomic_add(&(<JobTable>table).claimed, CHUNK) - CHUNK
+        if start >= (<JobTable>table).stop:
+            return
+        for node in range(start, min(start + CHUNK, (<JobTable>table).stop)):
+            fill_row(<JobTable>table, node)
+
+
+cdef vectorised fill_row(JobTable table, int node) noexcept nogil:
+    cdef const Label* labels = table.network.backward
+    cdef const int32_t* first = &table.network.first_out[0]
+    cdef const int32_t* other = &table.network.head[0]
+    if table.forwards:
+        labels, first = table.network.forward, &table.network.first_in[0]
+        other = &table.network.tail[0]
+    cdef uint16_t* row = row_of(table, node)
+    cdef int arc, index, job = table.network.job[node], count = 2 * table.width, shift = table.shift
+    cdef int64_t label, beside
+    cdef int64_t best = (labels[node].best >> JOB_BITS) - own_cost(table.network, node)
+    for index in range(count):
+        row[index] = BEYOND
+    for arc in range(first[node], first[node + 1]):
+        label = labels[other[arc]].best >> JOB_BITS
+        beside = value_beside(&labels[other[arc]], job)
+        # Avoiding i-j-i costs a detour on any path. Only what an excess has beyond that is extra.
+        lower_to(row, row_of(table, other[arc]), count,
+                 to_entry(beside - label + (<int64_t>1 << shift) - 1, shift),
+                 to_entry(beside - best, shift))
+    index = job - table.first_job
+    if job < table.network.n_jobs and 0 <= index < table.width:
+        row[table.width + index], row[index] = row[index], BEYOND
+
+
+cdef inline uint16_t to_entry(int64_t excess, int shift) noexcept nogil:
+    assert excess >= 0, "a label is the least of its paths"
+    return min(excess >> shift, <int64_t>BEYOND)
+
+
+cdef inline void lower_to(Lanes least, Lanes theirs, int count, uint16_t detour,
+                          uint16_t step) noexcept nogil:
+    cdef int lane
+    cdef uint16_t excess
+    for lane in range(count):
+        excess = max(theirs[lane], detour) - detour + step
+        least[lane] = min(least[lane], excess)
