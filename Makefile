@@ -17,11 +17,13 @@ lint: .venv/lint.stamp types
 	$(BIN)/ruff format --check .
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint $(filter %.pyx %.pxd,$(SOURCES))
 
-# mypy must see kernels/ where it is installed, as bnb/kernels.
+# mypy and import-linter must see kernels/ where it is installed, as bnb/kernels.
 types: $(PYTHON_ENV)
 	rm -rf build/typed && mkdir -p build/typed && cp -r bnb build/typed/
 	find kernels -name '*.py' -o -name '*.pyi' | tar cf - -T - | tar xf - -C build/typed/bnb
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../mypy bnb
+	find build/typed -name '*.pyi' | while read stub; do mv $$stub $${stub%i}; done
+	cd build/typed && $(abspath $(BIN))/lint-imports --no-cache --no-logo ../../pyproject.toml
 
 bench: .venv/bench.stamp
 	$(BIN)/python -m pytest bench --benchmark-autosave $(ARGS)

@@ -5,9 +5,9 @@ import math
 import pytest
 
 import bnb
-from bnb.engine.options import Options
 from bnb.kernels.flowshop.annealing import anneal
 from bnb.kernels.flowshop.job_filter import filter_per_job
+from bnb.kernels.flowshop.shop import Relations
 from bnb.kernels.flowshop.triples import filter_triples
 from bnb.kernels.lagrangian.job_table import JobTable
 from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
@@ -15,11 +15,15 @@ from bnb.kernels.lagrangian.subgradient import Subgradient
 from bnb.kernels.search.dive import Diver
 from bnb.kernels.search.dominance import DominanceMemory
 from bnb.kernels.search.sweep import Sweep
-from bnb.problems.flowshop.context import Context
-from bnb.problems.flowshop.extended import Extended
-from bnb.problems.flowshop.generator import uniform
-from bnb.problems.flowshop.lags import Lags
-from bnb.problems.run import PlanRun
+from bnb.problems.flowshop import uniform
+from bnb.solvers.flowshop.blend import best_blend
+from bnb.solvers.flowshop.extended import Extended
+from bnb.solvers.flowshop.lags import Lags
+from bnb.solvers.flowshop.local_search import LocalSearch
+from bnb.solvers.flowshop.params import Params
+from tests.support import start
+
+PARAMS = Params()
 
 
 @pytest.mark.parametrize(
@@ -31,36 +35,42 @@ def test_proof(benchmark, n_jobs, method):
 
 
 @pytest.fixture(scope="module")
-def lags():
-    run = PlanRun(uniform(60, 100, 1), Options())
-    context = Context(run, run.solver.shop, run.solver.unit)
-    context.anneal(10**5)
-    network = Lags(context)
-    network.converge(400)
+def annealing():
+    run = start(uniform(60, 100, 1))
+    annealing = LocalSearch(run, PARAMS, run.encoding.shop, best_blend(run.encoding.shop))
+    annealing.cool(10**5)
+    return annealing
+
+
+@pytest.fixture(scope="module")
+def lags(annealing):
+    run, shop = annealing.run, annealing.shop
+    relations = Relations(shop, run.control, True, True, PARAMS.window, shop.n_jobs)
+    network = Lags(run, PARAMS, relations, best_blend(shop), published=False)
+    network.converge(400, annealing.target)
     return network
 
 
 @pytest.fixture(scope="module")
 def extended(lags):
-    return Extended(lags, lags.context.cutoff)
+    return Extended(lags, lags.cutoff, PARAMS.most_arcs)
 
 
-def test_annealing(benchmark, lags):
-    context = lags.context
-    benchmark(anneal, context.shop, lags.run.control, context.order, 10**5, 50, 2, 16, 0)
+def test_annealing(benchmark, annealing):
+    benchmark(anneal, annealing.shop, annealing.run.control, annealing.order, 10**5, 50, 2, 16, 0)
 
 
 @pytest.mark.parametrize("method", [Subgradient, RAlgorithm])
 def test_lag_prices(benchmark, lags, method):
-    benchmark(lambda: method(lags.dual.prices, 0.1).run(lags.network, 20, lags.context.cutoff))
+    benchmark(lambda: method(lags.prices, 0.1).run(lags.network, 20, lags.cutoff))
 
 
 def test_lag_fixing(benchmark, lags):
-    benchmark(lags.fix, lags.context.cutoff)
+    benchmark(lags.fix)
 
 
 def test_extending(benchmark, lags):
-    benchmark(Extended, lags, lags.context.cutoff)
+    benchmark(Extended, lags, lags.cutoff, PARAMS.most_arcs)
 
 
 def test_path_labels(benchmark, extended):
@@ -68,7 +78,7 @@ def test_path_labels(benchmark, extended):
 
 
 def test_triples(benchmark, extended):
-    arguments = (extended.context.relations, extended.prices, extended.cutoff)
+    arguments = (extended.relations, extended.prices, extended.cutoff)
     benchmark(lambda: filter_triples(extended.network.copy(), *arguments))
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 import bnb
-from bnb.problems.heads_tails.generator import long_and_short, wide
+from bnb.problems.heads_tails import long_and_short, wide
 
 INSTANCES = {
     "small": long_and_short(20, 3, 40),

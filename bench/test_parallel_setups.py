@@ -3,7 +3,7 @@
 import pytest
 
 import bnb
-from bnb.problems.parallel_setups.generator import uniform
+from bnb.problems.parallel_setups import uniform
 
 CASES = {
     "lists-10": (uniform(10, 2, 0.6), "auto"),

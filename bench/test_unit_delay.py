@@ -1,7 +1,7 @@
 import pytest
 
 import bnb
-from bnb.problems.unit_delay.generator import few_delays, uniform
+from bnb.problems.unit_delay import few_delays, uniform
 
 CASES = {
     "chains-300": (uniform(300, 2.5), "auto"),

@@ -11,12 +11,12 @@ from bnb.engine.result import Progress, Result, Solution, Stats, Status, StopRea
 from bnb.files.reader import read
 from bnb.plots import plot_gantt, plot_progress
 from bnb.problems import from_dict
-from bnb.problems.flowshop.instance import Flowshop
-from bnb.problems.heads_tails.instance import HeadsTails
+from bnb.problems.flowshop import Flowshop
+from bnb.problems.heads_tails import HeadsTails
 from bnb.problems.instance import Instance
-from bnb.problems.parallel_setups.instance import ParallelSetups
+from bnb.problems.parallel_setups import ParallelSetups
 from bnb.problems.schedule import Node, Operation
-from bnb.problems.unit_delay.instance import UnitDelay
+from bnb.problems.unit_delay import UnitDelay
 from bnb.problems.validation import InstanceError
 
 __all__ = [

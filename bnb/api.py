@@ -8,7 +8,8 @@ from bnb.engine.custom import CustomRun, Problem
 from bnb.engine.options import Options, StopEvent
 from bnb.engine.result import Progress, Result, Solution
 from bnb.problems.instance import Instance
-from bnb.problems.run import PlanRun
+from bnb.registry import solver_for
+from bnb.solvers.run import PlanRun
 
 
 def solve(
@@ -84,7 +85,7 @@ def solve(
         executor=executor,
     )
     if isinstance(instance, Instance):
-        return PlanRun(instance, options).execute()
+        return PlanRun(solver_for(instance), instance, options).execute()
     return CustomRun(instance, options).execute()
 
 
@@ -92,7 +93,7 @@ def lower_bounds(instance: Instance, names: Iterable[str] | None = None) -> dict
     """The papers' lower bounds by name: those in `names`, or all that are cheap at this size."""
     if not isinstance(instance, Instance):
         raise TypeError(f"expected a scheduling instance, not {type(instance).__name__}")
-    bounds = instance._solver().bounds()
+    bounds = solver_for(instance).bounds(instance)
     if names is None:
         names = [name for name, bound in bounds.items() if bound.cheap]
     wanted = [names] if isinstance(names, str) else list(names)

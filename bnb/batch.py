@@ -46,7 +46,7 @@ def solve_many(
     options
         As for `bnb.solve`, with the limits applying to each instance. Hooks run in the workers.
     """
-    for name in ("checkpoint", "stop", "without"):
+    for name in ("checkpoint", "stop"):
         if options.get(name) is not None:
             raise TypeError(f"solve_many does not take {name}")
     try:

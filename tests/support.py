@@ -5,14 +5,35 @@ from random import Random
 from hypothesis import strategies as st
 
 from bnb.engine.options import Options
-from bnb.problems.run import PlanRun
+from bnb.registry import solver_for
+from bnb.solvers.flowshop.params import Rule as FlowshopRule
+from bnb.solvers.heads_tails.params import Rule as HeadsTailsRule
+from bnb.solvers.parallel_setups.params import Rule as ParallelSetupsRule
+from bnb.solvers.rules import Common
+from bnb.solvers.run import PlanRun
+from bnb.solvers.unit_delay.params import Rule as UnitDelayRule
 
 STRATEGIES = ("depth-first", "best-first")
+RULES = {
+    rule.name.lower().replace("_", " "): rule
+    for rules in (Common, FlowshopRule, HeadsTailsRule, ParallelSetupsRule, UnitDelayRule)
+    for rule in rules
+}
 
 
 def solve(instance, without=(), **options):
     """bnb.solve, with the named heuristics, bounds and rules switched off."""
-    return PlanRun(instance, Options(without=frozenset(without), **options)).execute()
+    return start(instance, without, **options).execute()
+
+
+def start(instance, without=(), **options):
+    """A run that has yet to be executed. A name that is no solver's rule is a KeyError."""
+    rules = {RULES[name.lower().replace("-", " ")] for name in without}
+    return PlanRun(solver_for(instance), instance, Options(**options), rules)
+
+
+def encode(instance):
+    return solver_for(instance).encode(instance)
 
 
 def assert_sound(instance, result, optimum):

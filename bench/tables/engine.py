@@ -19,12 +19,8 @@ from scipy import LowLevelCallable
 
 import bnb
 from bench.sheet import Measurement, Sheet
-from bnb.engine.options import Options
-from bnb.problems.flowshop import generator as flowshop
-from bnb.problems.heads_tails import generator as heads_tails
-from bnb.problems.parallel_setups import generator as parallel_setups
-from bnb.problems.run import PlanRun
-from bnb.problems.unit_delay import generator as unit_delay
+from bnb.problems import flowshop, heads_tails, parallel_setups, unit_delay
+from tests.support import solve
 
 FAMILIES: dict[str, Callable[[int, int], bnb.Instance]] = {
     "flowshop": lambda n_jobs, seed: flowshop.uniform(n_jobs, seed=seed),
@@ -33,7 +29,7 @@ FAMILIES: dict[str, Callable[[int, int], bnb.Instance]] = {
     "parallel-setups": lambda n_jobs, seed: parallel_setups.uniform(n_jobs, 3, seed=seed),
 }
 DEPTH = 16
-# A prune hook turns the exchange rules off, so the run that it is compared with does without too.
+# A prune hook turns the dominance rules off, so the run that it is compared with does without too.
 DIVES_ONLY = frozenset({"heuristic", "sweep", "memory", "precedence", "rival", "window"})
 
 
@@ -100,8 +96,8 @@ def node_rates(sheet: Sheet) -> None:
         return stats.nodes, stats.seconds
 
     def dives(**hooks: Any) -> tuple[int, float]:
-        options = Options(method="bb1", without=DIVES_ONLY, node_limit=10**6, **hooks)
-        stats = PlanRun(flowshop.uniform(50, seed=1), options).execute().stats
+        instance = flowshop.uniform(50, seed=1)
+        stats = solve(instance, DIVES_ONLY, method="bb1", node_limit=10**6, **hooks).stats
         return stats.nodes, stats.phases["search"]
 
     cases = {

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from bench.sheet import Measurement, Sheet, summary
-from bnb.problems.flowshop.generator import uniform
+from bnb.problems.flowshop import uniform
 
 
 def runs(

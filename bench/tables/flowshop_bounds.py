@@ -5,7 +5,7 @@ from statistics import mean
 
 import bnb
 from bench.sheet import Measurement, Sheet
-from bnb.problems.flowshop.generator import uniform
+from bnb.problems.flowshop import uniform
 
 SIZES = (10, 15, 20, 25, 30, 35, 50, 70, 100, 200, 300, 500)
 QUICK_SIZES = (10, 50, 100, 500)

@@ -12,7 +12,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import bnb
 from bench import cpsat
 from bench.sheet import Measurement, Sheet, summary
-from bnb.problems.flowshop.generator import uniform
+from bnb.problems.flowshop import uniform
 
 N_JOBS = 20
 TIME_LIMIT = 20

@@ -9,7 +9,7 @@ import numpy as np
 
 import bnb
 from bench.sheet import Measurement, Sheet, summary
-from bnb.problems.heads_tails.generator import long_and_short, wide
+from bnb.problems.heads_tails import long_and_short, wide
 
 TIME_LIMIT = 10
 JOBS, MACHINES, PERCENTS_LONG = (20, 40, 60, 80, 100), (2, 3, 5, 7, 9), (0, 20, 40, 60, 80, 100)

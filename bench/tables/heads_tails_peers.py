@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 import bnb
 from bench import cpsat
 from bench.sheet import Measurement, Sheet, summary
-from bnb.problems.heads_tails.generator import long_and_short, wide
+from bnb.problems.heads_tails import long_and_short, wide
 
 TIME_LIMIT = 10
 SIZES = (20, 3), (40, 7), (60, 5), (100, 9)

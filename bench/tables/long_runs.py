@@ -14,8 +14,7 @@ from distributed import Client, LocalCluster
 
 import bnb
 from bench.sheet import Measurement, Sheet
-from bnb.problems.flowshop import generator as flowshop
-from bnb.problems.parallel_setups import generator as parallel_setups
+from bnb.problems import flowshop, parallel_setups
 
 LIMIT = 120
 # By default a worker hands freed memory back at once, and then pays to fault it in again.

@@ -6,7 +6,7 @@ from statistics import mean
 
 import bnb
 from bench.sheet import Measurement, Sheet, summary
-from bnb.problems.parallel_setups.generator import SETUP_SHARES, SPREADS, uniform
+from bnb.problems.parallel_setups import SETUP_SHARES, SPREADS, uniform
 
 MACHINES = (2, 3, 5)
 

@@ -8,7 +8,7 @@ import bnb
 from bench import cpsat
 from bench.sheet import Measurement, Sheet, summary
 from bench.tables.parallel_setups import MACHINES, drawn, warm_up
-from bnb.problems.parallel_setups.generator import SETUP_SHARES, SPREADS
+from bnb.problems.parallel_setups import SETUP_SHARES, SPREADS
 
 N_JOBS = 15
 TIME_LIMIT = 10

@@ -5,7 +5,7 @@ from statistics import median
 
 import bnb
 from bench.sheet import Measurement, Sheet
-from bnb.problems.unit_delay.generator import RATIOS, SIZES, few_delays, uniform
+from bnb.problems.unit_delay import RATIOS, SIZES, few_delays, uniform
 
 Cases = dict[str, bnb.UnitDelay]
 TIMES = ("Proved", "Median ms", "Worst ms")

@@ -11,6 +11,7 @@ from bnb.files import json_text
 from bnb.files.numbers import in_units
 from bnb.files.text import label
 from bnb.problems.instance import Instance
+from bnb.registry import solver_for
 
 FORMAT_VERSION = 1
 
@@ -26,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Exit:
     instance = inputs.load(arguments.file, arguments)
-    known = instance._solver().bounds()
+    known = solver_for(instance).bounds(instance)
     names = [name for name, bound in known.items() if bound.cheap or arguments.all]
     if arguments.names is not None:
         names = [name.strip() for name in arguments.names.split(",")]

@@ -9,12 +9,6 @@ from bnb.files.results import Solved
 from bnb.files.text import printable
 from bnb.problems.instance import Instance
 
-GOALS = {
-    "flowshop": "total completion time",
-    "unit-delay": "makespan",
-    "heads-tails": "last delivery",
-    "parallel-setups": "total completion time",
-}
 MAX_JOBS, MAX_MACHINES = 100, 25  # shown of a machine, and of a schedule
 LABEL_WIDTH, WIDTH = 13, 100
 GLUE = "\0"  # stands for a name's spaces while lines are wrapped
@@ -31,20 +25,20 @@ def print_result(solved: Solved) -> None:
     print(describe(solved.file, instance))
     _print_field("status", f"{result.status}{reason}")
     objective, bound = (show(solved.in_units(t)) for t in (result.objective, result.lower_bound))
-    _print_field("objective", f"{objective} ({GOALS[instance.problem]})")
+    _print_field("objective", f"{objective} ({instance._objective})")
     _print_field("lower bound", f"{bound} (gap {percent(result.gap)})")
     _print_field("search", f"{plural(result.stats.nodes, 'node')} in {result.stats.seconds:.3f} s")
 
-    lanes = defaultdict(list)
+    sequences = defaultdict(list)
     for operation in result.schedule or ():
-        lanes[f"machine {operation.machine}"].append(operation.job)
-    if len(lanes) == 2 and lanes.get("machine 0") == lanes.get("machine 1"):
-        lanes = defaultdict(list, order=lanes["machine 0"])
-    for machine, jobs in list(lanes.items())[:MAX_MACHINES]:
+        sequences[f"machine {operation.machine}"].append(operation.job)
+    if len(sequences) == 2 and sequences.get("machine 0") == sequences.get("machine 1"):
+        sequences = defaultdict(list, order=sequences["machine 0"])
+    for machine, jobs in list(sequences.items())[:MAX_MACHINES]:
         names = [show(instance.names[job] if instance.names else job) for job in jobs[:MAX_JOBS]]
         more = [f"and {len(jobs) - MAX_JOBS:,} more"] if len(jobs) > MAX_JOBS else []
         _print_field(machine, ", ".join(name.replace(" ", GLUE) for name in names + more))
-    if len(lanes) > MAX_MACHINES or any(len(jobs) > MAX_JOBS for jobs in lanes.values()):
+    if len(sequences) > MAX_MACHINES or any(len(jobs) > MAX_JOBS for jobs in sequences.values()):
         print("For the whole schedule, use --output or --json.")
 
 

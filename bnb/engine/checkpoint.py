@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from bnb import atomic
 
-MAGIC, FORMAT_VERSION = b"bnb checkpoint ", b"1"
+MAGIC, FORMAT_VERSION = b"bnb checkpoint ", 2
 MIN_PAUSE, MAX_PAUSE = 0.2, 10.0  # seconds between writes: a fifth of the run so far, within these
 PAUSE_PER_WRITE = 30  # or longer, so that writing takes a thirtieth of the time at most
 
@@ -38,7 +38,7 @@ class CheckpointFile:
         return ValueError(f"cannot resume from {self.name}: {reason}")
 
     def read(self) -> tuple[dict[str, Any], Arrays] | None:
-        """What was last written, or None if there is no file yet."""
+        """What was last written, with its "format", or None if there is no file yet."""
         if not self._path.exists():
             return None
         if not self._path.is_file():
@@ -47,17 +47,17 @@ class CheckpointFile:
             title, checksum = file.readline(100), file.readline(100)
             if not title.startswith(MAGIC):
                 raise self.refusal("it is not a bnb checkpoint, or it is damaged")
-            version = title.removeprefix(MAGIC).removesuffix(b"\n")
-            if version.isdigit() and version != FORMAT_VERSION:
-                raise self.refusal(
-                    f"its format is version {int(version)}, not {int(FORMAT_VERSION)}"
-                )
+            digits = title.removeprefix(MAGIC).removesuffix(b"\n")
+            version = int(digits) if digits.isdigit() else FORMAT_VERSION
+            if version > FORMAT_VERSION:
+                raise self.refusal(f"its format is version {version}, from a later bnb")
             body = file.read()
-        if title + checksum != _preamble(body):
+        if title + checksum != _preamble(body, version):
             raise self.refusal("it is damaged, as its checksum does not match")
         stream = io.BytesIO(body)
-        header = json.loads(stream.readline())
-        return header, {name: np.lib.format.read_array(stream) for name in header.pop("arrays")}
+        header = json.loads(stream.readline()) | {"format": version}
+        arrays = ((name, np.lib.format.read_array(stream)) for name in header.pop("arrays"))
+        return header, {name: array.astype(array.dtype.newbyteorder("=")) for name, array in arrays}
 
     def write(self, header: Mapping[str, Any], arrays: Arrays, begun: float) -> None:
         """Replace the file. `begun` is the monotonic time at which the caller set about it."""
@@ -77,5 +77,5 @@ class CheckpointFile:
         self._next_write = now + max(pause, PAUSE_PER_WRITE * (now - begun))
 
 
-def _preamble(body: bytes) -> bytes:
-    return MAGIC + FORMAT_VERSION + b"\n" + hashlib.sha256(body).hexdigest().encode() + b"\n"
+def _preamble(body: bytes, version: int = FORMAT_VERSION) -> bytes:
+    return MAGIC + f"{version}\n{hashlib.sha256(body).hexdigest()}\n".encode()

@@ -1,47 +1,52 @@
-"""Spreads a round's dives over the workers of a Dask cluster.
+"""Spreads a search's dives over the workers of a Dask cluster.
 
-The frontier never leaves the driver. Each thread of each worker is a lane with one task in flight,
+The frontier never leaves the driver. Each thread of each worker has one task in flight,
 whose nodes stay open until its result is in hand. So a lost worker costs time, and nothing else.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
+import pickle
 import threading
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
-import cloudpickle
-from distributed import KilledWorker
-
-from bnb.engine.explorer import Recipe
-from bnb.engine.frontier import Open
+from bnb.engine.explorer import ExplorerFactory, Outcome
+from bnb.engine.frontier import Frontier, Open
 from bnb.engine.run import Run
-from bnb.engine.station import Starved, Station
-
-if TYPE_CHECKING:
-    from bnb.engine.search import Search
+from bnb.engine.worker import Worker, WorkerOutOfMemory, dumps
 
 # Tasks start short, to share the first nodes out, and double until a round trip hardly counts.
 FIRST_SECONDS, TASK_SECONDS = 0.02, 1.5
-SECONDS_PER_LANE, MAX_TASK_SECONDS = 0.05, 10.0  # with many lanes, or the driver would lag
+SECONDS_PER_THREAD, MAX_TASK_SECONDS = 0.05, 10.0  # with many threads, or the driver would lag
 MAX_BATCH = 2000  # open nodes in a task
 MIN_BUDGET = 1000
-PART_BYTES = 2**22  # a recipe travels in parts, so that the limits are checked as it goes
-ROLL_CALL, ROLL_CALL_SECONDS = -1, 1.0  # in place of a lane's number, and how often
+PART_BYTES = 2**22  # a factory travels in parts, so that the limits are checked as it goes
+WORKER_LIST, WORKER_LIST_SECONDS = -1, 1.0  # in place of a thread's number, and how often
 POLL_SECONDS = 0.02
-MAX_LOSSES = 20  # of tasks in a row, beyond one a lane, before the cluster is given up
+MAX_LOSSES = 20  # of tasks in a row, beyond one a thread, before the cluster is given up
+
+
+class Search(Protocol):
+    """The driver's side: see bnb.engine.search."""
+
+    frontier: Frontier
+    allowance: int
+
+    @property
+    def finished(self) -> bool: ...
+    def take(self, thread: int, count: int, budget: int) -> tuple[list[Open], float, int]: ...
+    def finish(self, thread: int, budget: int, outcome: Outcome) -> None: ...
 
 
 @dataclass
-class Lane:
-    worker: str | None  # None while the cluster has no workers: a waiting task may summon some
-    token: str | None = None  # see Station.serve
+class RemoteThread:
+    address: str | None  # None while the cluster has no workers: a waiting task may summon some
+    token: str | None = None  # see Worker.dive
     seconds: float = FIRST_SECONDS
     nodes: list[Open] = field(default_factory=list)
     budget: int = 0
@@ -49,113 +54,119 @@ class Lane:
 
 
 class Cluster:
-    """One round's lanes. Dask frees what the workers hold when this object goes."""
+    """One search's threads. Dask frees what the workers hold when this object goes."""
 
-    def __init__(self, run: Run, recipe: Recipe, compiled: bool) -> None:
+    def __init__(self, run: Run, factory: ExplorerFactory, compiled: bool) -> None:
         self.run, self.client, self.compiled = run, run.options.executor, compiled
         if self.client.status != "running":
             raise ConnectionError(f"the Dask client is {self.client.status}")
-        self._lanes: dict[int, Lane] = {}
+        self._threads: dict[int, RemoteThread] = {}
         self._numbers = itertools.count()
-        self._stations: dict[str | None, Any] = {}
+        self._workers: dict[str | None, Any] = {}
         # Whatever waits on the network does so on another thread, and never delays a stop.
         self._replies: SimpleQueue[tuple[int, Any]] = SimpleQueue()
-        self._next_roll_call = 0.0
+        self._next_listing = 0.0
         self._losses = 0
         self._parts = []
-        pickled = cloudpickle.dumps(recipe)
+        pickled = dumps(factory)
         for start in range(0, len(pickled), PART_BYTES):
             run.check()
             part = pickled[start : start + PART_BYTES]
             self._parts.append(self.client.submit(bytes, part, pure=False))
 
     def drive(self, search: Search) -> None:
-        """Keep the lanes busy until the round is over, or its allowance spent."""
+        """Keep the threads busy until the search is over, or its allowance spent."""
         try:
             self._drive(search)
         except BaseException:  # the run is over, but a traceback may keep this object alive
-            tasks = [lane.task for lane in self._lanes.values() if lane.task is not None]
-            for future in (*tasks, *self._stations.values(), *self._parts):
+            tasks = [thread.task for thread in self._threads.values() if thread.task is not None]
+            for future in (*tasks, *self._workers.values(), *self._parts):
                 future.release()
             raise
 
     def _drive(self, search: Search) -> None:
-        while not search.finished and (search.allowance > 0 or search.frontier.loans):
+        while not search.finished and (search.allowance > 0 or search.frontier.taken):
             self.run.check()
-            if self.run.seconds >= self._next_roll_call:
-                self._call_roll()
-            for number, lane in self._lanes.items():
-                if lane.task is None and search.frontier and search.allowance > 0:
-                    self._send(search, number, lane)
+            if self.run.seconds >= self._next_listing:
+                self._list_workers()
+            for number, thread in self._threads.items():
+                if thread.task is None and search.frontier and search.allowance > 0:
+                    self._send(search, number, thread)
             try:
                 number, reply = self._replies.get(timeout=POLL_SECONDS)
             except Empty:
                 continue
-            if number == ROLL_CALL:
-                self._match_lanes(reply)
+            if number == WORKER_LIST:
+                self._match_threads(reply)
             else:
                 self._receive(search, number, reply)
 
-    def _call_roll(self) -> None:
-        self._next_roll_call = math.inf
-        call = self._replies, ROLL_CALL, self.client.nthreads
+    def _list_workers(self) -> None:
+        self._next_listing = math.inf
+        call = self._replies, WORKER_LIST, self.client.nthreads
         threading.Thread(target=_relay, args=call, name="bnb", daemon=True).start()
 
-    def _match_lanes(self, threads: dict[str, int] | BaseException) -> None:
-        """Open lanes on workers that have joined, and close the idle ones of those that left."""
-        if isinstance(threads, BaseException):
-            raise ConnectionError("the Dask scheduler does not answer") from threads
-        self._next_roll_call = self.run.seconds + ROLL_CALL_SECONDS
-        self._lanes = {
-            number: lane
-            for number, lane in self._lanes.items()
-            if lane.worker in threads or lane.task is not None
+    def _match_threads(self, counts: dict[str, int] | BaseException) -> None:
+        """Open threads on workers that have joined, and close the idle ones of those that left."""
+        if isinstance(counts, BaseException):
+            raise ConnectionError("the Dask scheduler does not answer") from counts
+        self._next_listing = self.run.seconds + WORKER_LIST_SECONDS
+        self._threads = {
+            number: thread
+            for number, thread in self._threads.items()
+            if thread.address in counts or thread.task is not None
         }
-        present = Counter(lane.worker for lane in self._lanes.values())
-        for worker, count in threads.items():
+        present = Counter(thread.address for thread in self._threads.values())
+        for worker, count in counts.items():
             for _ in range(present[worker], count if self.compiled else 1):
-                self._lanes[next(self._numbers)] = Lane(worker)
-        if not self._lanes:
-            self._lanes[next(self._numbers)] = Lane(None)
-        for left in self._stations.keys() - {lane.worker for lane in self._lanes.values()}:
-            del self._stations[left]
+                self._threads[next(self._numbers)] = RemoteThread(worker)
+        if not self._threads:
+            self._threads[next(self._numbers)] = RemoteThread(None)
+        for left in self._workers.keys() - {thread.address for thread in self._threads.values()}:
+            del self._workers[left]
 
-    def _send(self, search: Search, number: int, lane: Lane) -> None:
-        if lane.worker not in self._stations:
+    def _send(self, search: Search, number: int, thread: RemoteThread) -> None:
+        if thread.address not in self._workers:
             limit = self.run.control.memory_limit
-            self._stations[lane.worker] = self._submit(lane, Station, limit, *self._parts)
-        share = min(math.ceil(len(search.frontier) / len(self._lanes)), MAX_BATCH)
-        budget = max(search.allowance // len(self._lanes), MIN_BUDGET)
-        lane.nodes, cutoff, lane.budget = search.lend(number, share, budget)
+            self._workers[thread.address] = self._submit(thread, Worker, limit, *self._parts)
+        share = min(math.ceil(len(search.frontier) / len(self._threads)), MAX_BATCH)
+        budget = max(search.allowance // len(self._threads), MIN_BUDGET)
+        thread.nodes, cutoff, thread.budget = search.take(number, share, budget)
         # As bytes, or Dask would search every node for futures.
-        order = number, lane.token, lane.nodes, cutoff, lane.budget, lane.seconds
-        station, replies = self._stations[lane.worker], self._replies
-        lane.task = self._submit(lane, Station.serve, station, cloudpickle.dumps(order))
-        lane.task.add_done_callback(lambda task: _relay(replies, number, task.result))
+        order = number, thread.token, thread.nodes, cutoff, thread.budget, thread.seconds
+        worker, replies = self._workers[thread.address], self._replies
+        thread.task = self._submit(thread, Worker.dive, worker, dumps(order))
+        thread.task.add_done_callback(lambda task: _relay(replies, number, task.result))
 
-    def _submit(self, lane: Lane, *call: Any) -> Any:
-        if lane.worker is None:
+    def _submit(self, thread: RemoteThread, *call: Any) -> Any:
+        if thread.address is None:
             return self.client.submit(*call, pure=False)
-        return self.client.submit(*call, pure=False, workers=lane.worker, allow_other_workers=True)
+        return self.client.submit(
+            *call, pure=False, workers=thread.address, allow_other_workers=True
+        )
 
     def _receive(self, search: Search, number: int, reply: bytes | BaseException) -> None:
-        lane = self._lanes[number]
-        lane.task.release()
-        lane.task = None
+        from distributed import KilledWorker
+
+        thread = self._threads[number]
+        thread.task.release()
+        thread.task = None
         if isinstance(reply, bytes):
-            lane.token, outcome = cloudpickle.loads(reply)
-            longest = min(max(TASK_SECONDS, SECONDS_PER_LANE * len(self._lanes)), MAX_TASK_SECONDS)
-            lane.seconds, self._losses = min(2 * lane.seconds, longest), 0
-            search.settle(number, lane.budget, outcome)
+            thread.token, outcome = pickle.loads(reply)
+            longest = min(
+                max(TASK_SECONDS, SECONDS_PER_THREAD * len(self._threads)), MAX_TASK_SECONDS
+            )
+            thread.seconds, self._losses = min(2 * thread.seconds, longest), 0
+            search.finish(number, thread.budget, outcome)
         elif isinstance(reply, KilledWorker | CancelledError):
             # Dask reruns a dead worker's task by itself. This one it has given up.
-            search.settle(number, lane.budget, (lane.nodes, 0, None, {}))
-            del self._lanes[number]
-            self._stations.pop(lane.worker, None)
+            search.finish(number, thread.budget, (thread.nodes, 0, None, {}))
+            del self._threads[number]
+            self._workers.pop(thread.address, None)
             self._losses += 1
-            if self._losses > MAX_LOSSES + len(self._lanes):
+            if self._losses > MAX_LOSSES + len(self._threads):
                 raise ConnectionError("the Dask cluster keeps losing its tasks") from reply
-        elif isinstance(reply, Starved):
+        elif isinstance(reply, WorkerOutOfMemory):
             self.run.control.halt("memory_limit")
         else:
             self.run.control.fail(reply)

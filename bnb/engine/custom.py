@@ -82,9 +82,9 @@ class CustomRun(Run):
         state = self.call(problem.root)
         root = _number(self.call(problem.bound, state)), 0, state
         self.raise_bound(root[0])
-        recipe = partial(StateExplorer, problem, root, options.prune, options.bound)
+        factory = partial(StateExplorer, problem, root, options.prune, options.bound)
         for cutoff in cutoffs:
-            Search(self, recipe, cutoff).advance()
+            Search(self, factory, cutoff).advance()
 
 
 class StateExplorer:

@@ -31,5 +31,5 @@ class Explorer(Protocol):
         """A node as a user's ordering sees it."""
 
 
-Recipe = Callable[[Control, int], Explorer]
+ExplorerFactory = Callable[[Control, int], Explorer]
 """Makes an explorer that remembers nothing yet, for so many threads. Workers get it pickled."""

@@ -14,8 +14,8 @@ Open = tuple[float, int, Any]
 class Frontier:
     """A heap under a stack. The stack is taken first, so pushing there makes the search dive.
 
-    With no `key` the heap is not used, and the search is depth-first. Nodes are lent to a lane (a
-    thread or a remote worker), and stay open until it repays them with what is left of them.
+    With no `key` the heap is not used, and the search is depth-first. Nodes that a thread has
+    taken, here or on a worker, stay open until it puts back what is left of them.
 
     Ctrl-C can strike between any two lines, so every method adds before it removes. A node may
     then be listed twice, but is never missing.
@@ -28,17 +28,17 @@ class Frontier:
         self._heap_bounds: list[float] = []  # a heap too, of the keys of _counts
         self._counts: Counter[float] = Counter()
         self._newest_first = itertools.count(0, -1)
-        self.loans: dict[int, tuple[float, list[Open]]] = {}  # by lane: a bound, and the nodes
+        self.taken: dict[int, tuple[float, list[Open]]] = {}  # by thread: a bound, and the nodes
 
     def __len__(self) -> int:
-        """The number of nodes that are not on loan."""
+        """The number of nodes that no thread has taken."""
         return len(self._stack) + len(self._heap)
 
     def __iter__(self) -> Iterator[Open]:
         """Every open node, those that the search would take first coming last."""
         yield from (entry[2] for entry in reversed(self._heap))
         yield from (entry[1] for entry in self._stack)
-        for _, nodes in self.loans.values():
+        for _, nodes in self.taken.values():
             yield from nodes
 
     def push(self, nodes: list[Open], deepen: bool = False) -> None:
@@ -55,10 +55,10 @@ class Frontier:
             self._counts[node[0]] += 1
             heapq.heappush(self._heap, (self._key(node), next(self._newest_first), node))
 
-    def lend(self, lane: int, count: int) -> list[Open]:
+    def take(self, thread: int, count: int) -> list[Open]:
         """Up to `count` nodes, the most promising last."""
         nodes = [entry[1] for entry in self._stack[-count:]]
-        self.loans[lane] = self._waiting_bound(), nodes
+        self.taken[thread] = self._waiting_bound(), nodes
         if nodes:
             del self._stack[-count:]
             return nodes
@@ -68,14 +68,14 @@ class Frontier:
         nodes.reverse()
         return nodes
 
-    def repay(self, lane: int, nodes: list[Open], deepen: bool = False) -> None:
+    def put_back(self, thread: int, nodes: list[Open], deepen: bool = False) -> None:
         self.push(nodes, deepen)
-        del self.loans[lane]
+        del self.taken[thread]
 
     def bound(self) -> float:
-        """A bound on every open node: the least, once no loan is out."""
+        """A bound on every open node: the least, once none is taken."""
         least = self._waiting_bound()
-        for bound, _ in self.loans.values():
+        for bound, _ in self.taken.values():
             least = min(least, bound)
         return least
 

@@ -23,7 +23,7 @@ class StopEvent(Protocol):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Options:
-    """See `bnb.solve`. `without` is for tests and benchmarks: it names devices to switch off."""
+    """See `bnb.solve`."""
 
     strategy: str | Callable[[Any], Any] = "depth-first"
     method: str = "auto"
@@ -41,7 +41,6 @@ class Options:
     seed: int = 0
     checkpoint: str | os.PathLike[str] | None = None
     executor: Any = None
-    without: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         if not callable(self.strategy) and self.strategy not in STRATEGIES:

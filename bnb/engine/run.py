@@ -12,7 +12,7 @@ from typing import Any
 
 from bnb.engine.options import DEFAULT_MEMORY_LIMIT, Options
 from bnb.engine.result import Progress, Result, Solution, Stats, Status, StopReason, relative_gap
-from bnb.kernels.runtime.control import INFINITE, Control, Halt
+from bnb.kernels.runtime.control import INFINITE, Control, Halt, TooLarge
 from bnb.kernels.runtime.team import Team
 
 log = logging.getLogger("bnb")
@@ -42,6 +42,7 @@ class Run(ABC):
         self.exhausted = False  # no solution below `objective` is left anywhere
 
         self.nodes = 0
+        self.dived = 0  # those of the nodes that a checkpoint can go on from
         self.cuts: Counter[str] = Counter()
         self._phases: dict[str, float] = {}
         self._phase, self._phase_started = "setup", self.started
@@ -55,6 +56,10 @@ class Run(ABC):
     @abstractmethod
     def present(self, solution: Any) -> Any:
         """A solution as the user should see it."""
+
+    def reported(self, cost: float) -> float:
+        """A cost or a bound as the user should see it. It must rise with the solver's."""
+        return cost
 
     def save(self, last: bool) -> None:  # noqa: B027
         """Write the checkpoint, if there is one: when it is due, or for the `last` time."""
@@ -77,12 +82,12 @@ class Run(ABC):
 
     def _solve_until_halted(self) -> None:
         try:
-            self.control.on_poll = self._attend
+            self.control.on_poll = self._on_poll
             self.team.grow(self.options.threads)
             self.solve()
         except Halt:
             pass
-        except MemoryError:
+        except (MemoryError, TooLarge):
             self.control.halt("memory_limit")
         finally:
             self.control.on_poll = None
@@ -99,9 +104,9 @@ class Run(ABC):
                 self.objective, self.best = cost, solution
                 self.lower_bound = min(self.lower_bound, cost)
                 self._note_change()
-                log.info("%.3f s: solution %s (%s)", self.seconds, cost, self._phase)
+                log.info("%.3f s: solution %s (%s)", self.seconds, self.reported(cost), self._phase)
                 if self.options.on_incumbent is not None and self.control.error is None:
-                    found = Solution(cost, self.present(solution), self.seconds)
+                    found = Solution(self.reported(cost), self.present(solution), self.seconds)
                     with suppress(Halt):  # the caller still has nodes to hand back
                         self.call(self.options.on_incumbent, found)
 
@@ -126,7 +131,11 @@ class Run(ABC):
 
     def nodes_left(self) -> int:
         limit = self.options.node_limit
-        return INFINITE if limit is None else int(min(limit, INFINITE)) - self.nodes
+        return INFINITE if limit is None or limit >= INFINITE else int(limit) - self.nodes
+
+    def seconds_left(self) -> float:
+        limit = self.options.time_limit
+        return math.inf if limit is None else limit - self.seconds
 
     def check(self) -> None:
         """Raise Halt if the gap is closed or a limit is reached."""
@@ -144,7 +153,7 @@ class Run(ABC):
             yield
         finally:
             self._enter(outer)
-        log.debug("%.3f s: %s left [%s, %s]", self.seconds, name, self.lower_bound, self.objective)
+        log.debug("%.3f s: %s left %s", self.seconds, name, self._standing())
         self.check()
 
     def _enter(self, phase: str) -> None:
@@ -155,18 +164,19 @@ class Run(ABC):
     def _note_change(self) -> None:
         if len(self._history) >= MAX_HISTORY:
             del self._history[1::2]
-        self._history.append((self.seconds, self._known_objective(), self.lower_bound))
-        if self.lower_bound == self.objective:
+        objective, lower_bound = self._standing()
+        self._history.append((self.seconds, objective, lower_bound))
+        if lower_bound == objective:
             self.control.halt("finished")
-        elif self.objective < math.inf and (
-            relative_gap(self.objective, self.lower_bound) <= self.options.gap
-        ):
+        elif objective is not None and relative_gap(objective, lower_bound) <= self.options.gap:
             self.control.halt("gap")
 
-    def _known_objective(self) -> float | None:
-        return None if self.objective == math.inf else self.objective
+    def _standing(self) -> tuple[float | None, float]:
+        """The objective, if there is one, and the lower bound, as the user should see them."""
+        objective = None if self.objective == math.inf else self.reported(self.objective)
+        return objective, self.reported(self.lower_bound)
 
-    def _attend(self) -> None:
+    def _on_poll(self) -> None:
         """Called from the kernels every few milliseconds, on the thread that began the run."""
         if self.options.stop is not None and self.options.stop.is_set():
             self.control.halt("stopped")
@@ -178,17 +188,15 @@ class Run(ABC):
     def _report_progress(self) -> None:
         if self.options.on_progress is not None:
             with self.lock:
-                objective = self._known_objective()
-                self.options.on_progress(
-                    Progress(objective, self.lower_bound, self.nodes, self.seconds, self._phase)
-                )
+                progress = Progress(*self._standing(), self.nodes, self.seconds, self._phase)
+                self.options.on_progress(progress)
 
     def _result(self, interrupted: bool = False) -> Result:
-        objective = self._known_objective()
+        objective, lower_bound = self._standing()
         if objective is None:
             status = Status.INFEASIBLE if self.exhausted else Status.UNKNOWN
         else:
-            status = Status.OPTIMAL if objective == self.lower_bound else Status.FEASIBLE
+            status = Status.OPTIMAL if objective == lower_bound else Status.FEASIBLE
         if interrupted:
             reason = StopReason.INTERRUPTED
         elif status in (Status.OPTIMAL, Status.INFEASIBLE):
@@ -199,10 +207,8 @@ class Run(ABC):
             reason = StopReason(self.control.reason)
         schedule = None if objective is None else self.present(self.best)
         self._enter(self._phase)
-        log.info(
-            "%.3f s: %s, %s [%s, %s]", self.seconds, status, reason, self.lower_bound, objective
-        )
+        log.info("%.3f s: %s, %s [%s, %s]", self.seconds, status, reason, lower_bound, objective)
         stats = Stats(
             self.nodes, self.seconds, dict(self._phases), dict(self.cuts), tuple(self._history)
         )
-        return Result(status, reason, objective, self.lower_bound, schedule, stats)
+        return Result(status, reason, objective, lower_bound, schedule, stats)

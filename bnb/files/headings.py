@@ -3,18 +3,14 @@
 import re
 import unicodedata
 from difflib import SequenceMatcher
+from functools import cache
+
+from bnb.problems import PROBLEMS
+from bnb.problems.instance import Instance
 
 # Spelt as `words` leaves them. Earlier names are preferred, where a table has several.
-ALIASES = {
-    "name": "name names jobname taskname job jobs task jobid id jobno jobnumber label j",
-    "machines": "machines m numberofmachines",
-    "release": "release releases r rj ri head heads ready arrival earlieststart",
-    "processing": "processing p pj pi proc process duration durations length body",
-    "delivery": "delivery deliveries q qj qi tail tails",
-    "delay": "delay delays lag lags l lj tau tauj τ mindelay minimumdelay",
-    "setup": "setup setups s sj changeover",
-}
-FIELDS = {alias: field for field, aliases in ALIASES.items() for alias in aliases.split()}
+NAMES = "name names jobname taskname job jobs task jobid id jobno jobnumber label j"
+MACHINES = "machines m numberofmachines"
 FILLERS = {"time", "times", "date", "dates", "on"}
 NUMBERED = {
     "p": re.compile(
@@ -28,6 +24,18 @@ NUMBERED = {
 }
 UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 MAX_LENGTH = 60
+
+
+def _known() -> dict[str, str]:
+    """The field that each known heading means."""
+    return _headings_of(*PROBLEMS.values())
+
+
+@cache
+def _headings_of(*problems: type[Instance]) -> dict[str, str]:
+    columns = [column[:2] for problem in problems for column in problem._columns]
+    columns += [("name", NAMES), ("machines", MACHINES)]
+    return {heading: field for field, headings in columns for heading in headings.split()}
 
 
 def words(heading: str) -> list[str]:
@@ -45,11 +53,11 @@ def _lookup(heading: str) -> str | None:
     for letter, pattern in NUMBERED.items():
         if match := pattern.fullmatch(key):
             return f"{letter}{int(match[1] or match[2])}"
-    return FIELDS.get(key)
+    return _known().get(key)
 
 
 def field_of(heading: str) -> str | None:
-    """A key of ALIASES; or p or s, with a flowshop machine's number; or None."""
+    """A column's field, "name" or "machines"; p or s with a flowshop machine's number; or None."""
     if len(heading) > MAX_LENGTH or heading.isdecimal():
         return None
     return _lookup(heading) or _lookup(UNIT.sub("", heading))
@@ -66,7 +74,7 @@ def unit_of(heading: str) -> str | None:
 
 
 def name_rank(heading: str) -> int:
-    names = ALIASES["name"].split()
+    names = NAMES.split()
     return names.index(_key(heading)) if _key(heading) in names else len(names)
 
 
@@ -80,7 +88,8 @@ def resembles(heading: str, field: str) -> bool:
         letters == alias
         or (len(letters) >= 3 and alias.startswith(letters))
         or (len(alias) >= 4 and _close(letters, alias))
-        for alias in ALIASES[field].split()
+        for alias, meaning in _known().items()
+        if meaning == field
     )
 
 

@@ -8,6 +8,7 @@ from bnb.files.numbers import Literal, Series, count, to_times
 from bnb.files.request import Entry, Fields, Request
 from bnb.files.text import job_name
 from bnb.problems import PROBLEMS, from_dict
+from bnb.problems.description import Column
 from bnb.problems.instance import FORMAT_VERSION, Instance
 from bnb.problems.validation import InstanceError
 
@@ -36,7 +37,7 @@ def _fields(fields: Any, request: Request) -> Fields:
     if not known or fields.get("version", FORMAT_VERSION) != FORMAT_VERSION:
         from_dict(fields)  # which says what is wrong
 
-    _convert_times(fields, PROBLEMS[problem]._fields, request.scale_for(problem))
+    _convert_times(fields, PROBLEMS[problem]._columns, request.scale_for(problem))
     if isinstance(names := fields.get("names"), list):
         fields["names"] = [
             job_name(name, job) if isinstance(name, str) else name for job, name in enumerate(names)
@@ -59,11 +60,12 @@ def _problem_of(fields: Fields) -> str:
     return fitting[0]
 
 
-def _convert_times(fields: Fields, keys: tuple[str, ...], scale: int | None) -> None:
+def _convert_times(fields: Fields, columns: tuple[Column, ...], scale: int | None) -> None:
     """Turn the lists' numbers into integers, in place. Their shapes are for the constructor."""
-    lists = {key: fields.get(key) for key in keys if key != "machines"}
-    if isinstance(lists.get("setup"), list):
-        lists |= {f"setup[{job}]": row for job, row in enumerate(lists.pop("setup") or [])}
+    lists = {column.field: fields.get(column.field) for column in columns}
+    for key in (column.field for column in columns if column.is_matrix):
+        if isinstance(lists[key], list):
+            lists |= {f"{key}[{job}]": row for job, row in enumerate(lists.pop(key) or [])}
     rows, series = [], []
     for key, row in lists.items():
         if isinstance(row, Literal):

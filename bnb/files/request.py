@@ -77,8 +77,8 @@ class Request:
 
     def scale_for(self, problem: str) -> int | None:
         """The factor on a problem's times, or None if no factor keeps the problem the same."""
-        if problem != "unit-delay":
+        if not PROBLEMS[problem]._has_unit_times:
             return self.scale
         if self.scale != 1:
-            raise InstanceError("--scale does not apply to unit-delay, whose operations last 1")
+            raise InstanceError(f"--scale does not apply to {problem}, whose operations last 1")
         return None

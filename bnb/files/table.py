@@ -7,24 +7,21 @@ from bnb.files.grid import Grid
 from bnb.files.numbers import Series, count, is_number, to_times
 from bnb.files.request import Fields, Request
 from bnb.files.text import job_name, quoted
+from bnb.problems import PROBLEMS
 from bnb.problems.validation import MAX_JOBS, InstanceError
 
-STAGE = re.compile(r"[ps]\d+")
+BY_MACHINE = re.compile(r"[ps]\d+")
 NO_SETUP = {"", "-", "\u2013", "\u2014", "x", "X"}  # as people fill the diagonal
 
-# Each problem's kinds of column, where p1 and s1 stand for any machine's.
-REQUIRED = {
-    "flowshop": {"p1"},
-    "unit-delay": {"delay"},
-    "heads-tails": {"processing"},
-    "parallel-setups": {"processing", "matrix"},
-}
-OPTIONAL = {
-    "flowshop": {"s1"},
-    "unit-delay": set[str](),
-    "heads-tails": {"release", "delivery"},
-    "parallel-setups": {"release"},
-}
+
+def _kind(field: str) -> str:
+    """p1 and s1 stand for any machine's."""
+    return f"{field[0]}1" if BY_MACHINE.fullmatch(field) else field
+
+
+def _kinds(problem: str, required: bool) -> set[str]:
+    columns = (column for column in PROBLEMS[problem]._columns if column.required == required)
+    return {"matrix" if column.is_matrix else _kind(column.field) for column in columns}
 
 
 class Table:
@@ -43,11 +40,12 @@ class Table:
 
     def fields(self) -> Fields:
         problem = self.request.problem or self._problem()
-        used, absent = self._flowshop() if problem == "flowshop" else self._plain(problem)
+        needs = _kinds(problem, required=True)
+        used, absent = self._flowshop() if "p1" in needs else self._plain(problem)
         unknown = self._unknown_numbers()
         pitfalls.refuse_slips(self.grid, unknown, absent)
         pitfalls.refuse_mixed_units(self.grid, list(used.values()))
-        matrix = self._matrix_series() if problem == "parallel-setups" else []
+        matrix = self._matrix_series() if "matrix" in needs else []
         series = [*map(self.grid.series, used.values()), *matrix]
         times = to_times(series, self.request.scale_for(problem), self.grid.usual_mark)
         self.request.notes += pitfalls.doubts(self.grid, unknown, absent, times)
@@ -55,11 +53,12 @@ class Table:
         fields: Fields = dict(zip(used, times, strict=False), problem=problem, names=self.names)
         if matrix:
             fields["setup"] = list(zip(*times[len(used) :], strict=True))
-        if "processing" in used:
+        if "machines" in PROBLEMS[problem]._fields:
             fields["machines"] = self.request.machine_count(self._machines())
-            fields = dict.fromkeys(OPTIONAL[problem], [0] * len(self.grid.rows)) | fields
-        elif problem == "unit-delay":
-            self.request.machine_pair(2)
+        if "p1" not in needs:
+            fields = dict.fromkeys(absent, [0] * len(self.grid.rows)) | fields
+            if PROBLEMS[problem]._in_series:
+                self.request.machine_pair(2)
         return fields
 
     def _take_names(self) -> list[str] | None:
@@ -79,9 +78,10 @@ class Table:
         return [job_name(cell, job) for job, cell in enumerate(cells)] if any(cells) else None
 
     def _take_matrix(self) -> list[int]:
-        required = self.request.problem == "parallel-setups"
+        problem = self.request.problem
+        required = problem is not None and "matrix" in _kinds(problem, required=True)
         lengths = [column for column, field in self.meanings.items() if field == "processing"]
-        if not lengths or (self.request.problem and not required):
+        if not lengths or (problem and not required):
             return []
         free = [column for column in self.meanings if lengths != [column]]
         matrix = setup_columns.find(self.grid, self.names, free, required) or []
@@ -106,10 +106,10 @@ class Table:
         times = [field for field in self.columns if headings.holds_times(field)]
         # "Delivery" may well head a column of dates or addresses.
         numeric = [field for field in times if self.grid.has_numbers(self.columns[field])] or times
-        kinds = {f"{field[0]}1" if STAGE.fullmatch(field) else field for field in numeric}
+        kinds = set(map(_kind, numeric))
         kinds |= {"matrix"} if self.matrix else set()
-        possible = [problem for problem, needs in REQUIRED.items() if needs <= kinds]
-        fitting = [each for each in possible if kinds <= REQUIRED[each] | OPTIONAL[each]]
+        possible = [problem for problem in PROBLEMS if _kinds(problem, True) <= kinds]
+        fitting = [each for each in possible if kinds <= _kinds(each, True) | _kinds(each, False)]
         if fitting == ["heads-tails"] and "delivery" not in self.columns:
             pitfalls.refuse_slips(self.grid, self._unknown_numbers(), ["delivery", "setup"])
             raise InstanceError(
@@ -133,18 +133,19 @@ class Table:
 
     def _plain(self, problem: str) -> tuple[dict[str, int], list[str]]:
         """The columns to read, and the fields that are taken as zero."""
-        [needed] = REQUIRED[problem] - {"matrix"}
-        self._require(needed)
-        optional = sorted(OPTIONAL[problem])
-        used = {
-            field: self.columns[field] for field in (needed, *optional) if field in self.columns
-        }
+        needed, optional = (
+            sorted(_kinds(problem, True) - {"matrix"}),
+            sorted(_kinds(problem, False)),
+        )
+        for field in needed:
+            self._require(field)
+        used = {field: self.columns[field] for field in needed + optional if field in self.columns}
         return used, [field for field in optional if field not in used]
 
     def _flowshop(self) -> tuple[dict[str, int], list[str]]:
-        stages = {int(field[1:]) for field in self.columns if STAGE.fullmatch(field)}
-        first = 0 if 0 in stages else 1
-        numbers = range(first, max(first + 1, *stages, 0) + 1)
+        machines = {int(field[1:]) for field in self.columns if BY_MACHINE.fullmatch(field)}
+        first = 0 if 0 in machines else 1
+        numbers = range(first, max(first + 1, *machines, 0) + 1)
         for number in numbers:
             self._require(f"p{number}")
         used = {}

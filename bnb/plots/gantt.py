@@ -1,6 +1,7 @@
 """A Gantt chart: a row a machine and, below, a row a job if jobs have heads, tails or delays."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,16 +14,15 @@ from matplotlib.ticker import MaxNLocator
 from bnb.engine.result import Result
 from bnb.files.numbers import in_units
 from bnb.files.text import printable
-from bnb.plots import spans
 from bnb.problems.instance import Instance
-from bnb.problems.schedule import read_lanes
+from bnb.problems.schedule import Operation, Timetable, read_timetable
 from bnb.problems.validation import whole
 
 PALETTE = [
     tuple(0.62 * channel + 0.38 for channel in colormaps["tab10"](index)[:3])
     for index in (0, 1, 2, 3, 4, 9, 8, 6, 5)  # without grey, which is for setups
 ]
-WAIT_COLOURS = {"head": "0.75", "before release": "0.75", "tail": "0.2", "delay": "0.3"}
+BEFORE_COLOUR, AFTER_COLOUR = "0.75", "0.25"  # of a wait before a job has begun, and after
 SETUP_STYLE: dict[str, Any] = {"facecolor": "0.88", "edgecolor": "0.45", "hatch": "//////"}
 
 # Heights are in inches, and are the units of the vertical axis too.
@@ -41,14 +41,19 @@ class Gantt:
         self.instance, self.scale = instance, whole("scale", scale, 1)
         self.verdict = f", {schedule.status}" if isinstance(schedule, Result) else ""
         schedule = schedule.schedule if isinstance(schedule, Result) else schedule
-        lanes = read_lanes(schedule, instance.n_jobs, instance.machines)
-        self.objective = instance._evaluate(lanes)
-        self.operations = [row for machine in sorted(lanes) for row in lanes[machine]]
-        self.setups = list(spans.setups(instance, lanes))
+        table = read_timetable(schedule, instance.n_jobs, instance.machines)
+        self.objective = instance._evaluate(table)
+        self.operations = _rows(table)
+        # A setup is drawn as late as it can run: just before its job.
+        setups = table._replace(start=table.start - instance._setups(table), end=table.start)
+        self.setups = _rows(setups.rows(setups.end > setups.start))
         self.detailed = instance.n_jobs <= MAX_DETAILED
-        waits = spans.waits(instance, lanes) if self.detailed else ()
-        self.waits = [span for span in waits if span.end > span.start]
-        self.horizon = max([1, *(end for *_, end in (*self.operations, *self.waits))])
+        self.waits = {
+            kind: rows
+            for kind, waits in (instance._waits(table) if self.detailed else {}).items()
+            if (rows := _rows(waits.rows(waits.end > waits.start)))
+        }
+        self.horizon = max([1, *(row.end for row in chain(self.operations, *self.waits.values()))])
 
         # Jobs take colours and rows machine by machine, so that neighbours differ in colour.
         jobs = list(dict.fromkeys(row.job for row in self.operations))
@@ -114,10 +119,11 @@ class Gantt:
 
     def _draw_jobs(self, ax: Axes) -> list[Patch]:
         rows, legend = self.job_rows, []
-        for kind, colour in WAIT_COLOURS.items():
-            if bars := [(rows[wait.job], *wait[2:]) for wait in self.waits if wait.kind == kind]:
-                self._draw_bars(ax, bars, 0.22 * self.job_height, label=kind, facecolor=colour)
-                legend.append(Patch(label=kind, facecolor=colour))
+        for kind, waits in self.waits.items():
+            colour = AFTER_COLOUR if any(wait.start for wait in waits) else BEFORE_COLOUR
+            bars = [(rows[job], start, end) for job, _, start, end in waits]
+            self._draw_bars(ax, bars, 0.22 * self.job_height, label=kind, facecolor=colour)
+            legend.append(Patch(label=kind, facecolor=colour))
         bars = [(rows[job], start, end) for job, _, start, end in self.operations]
         self._draw_processing(ax, bars, 0.85 * self.job_height, "job")
         return legend
@@ -163,6 +169,10 @@ class Gantt:
     def _name(self, job: int) -> str:
         name = printable(self.instance.names[job]) if self.instance.names else str(job)
         return name if len(name) <= MAX_LABEL else name[: MAX_LABEL - 1] + "…"
+
+
+def _rows(table: Timetable) -> list[Operation]:
+    return list(map(Operation, *(column.tolist() for column in table)))
 
 
 def _stack(keys: list[int], top: float, height: float) -> dict[int, float]:

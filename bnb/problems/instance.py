@@ -1,37 +1,48 @@
-"""What all four instance classes have in common."""
+"""What every problem's instances have in common, and how they are made from plain data."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
+from collections.abc import Mapping
+from inspect import signature
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
-from bnb.problems.schedule import Lanes, read_lanes
-from bnb.problems.validation import job_names
-
-if TYPE_CHECKING:
-    from bnb.problems.solver import Solver
+from bnb.problems.description import Column
+from bnb.problems.schedule import Timetable, check_each_once, check_times, read_timetable
+from bnb.problems.validation import InstanceError, Times, job_names
 
 FORMAT_VERSION = 1
+
+PROBLEMS: dict[str, type[Instance]] = {}
+"""Each class that names a `problem`, by that name."""
 
 
 class Instance(ABC):
     """An immutable instance of one of the four problems. Not for subclassing: see `Problem`."""
 
     problem: ClassVar[str]
-    _fields: ClassVar[tuple[str, ...]]
+    _objective: ClassVar[str]  # in words
+    _fields: ClassVar[tuple[str, ...]]  # the constructor's arguments, but for `names`
+    _columns: ClassVar[tuple[Column, ...]]
+    _in_series: ClassVar[bool] = False  # every job visits every machine, and not just one
+    _has_unit_times: ClassVar[bool] = False  # so that scaling the other times changes the problem
 
     n_jobs: int
     machines: int
     names: tuple[str, ...] | None
+
+    def __init_subclass__(cls) -> None:
+        if "problem" in vars(cls):
+            PROBLEMS.setdefault(cls.problem, cls)
 
     def _freeze(self, n_jobs: int, machines: int, names: Any, **fields: Any) -> None:
         vars(self).update(fields, n_jobs=n_jobs, machines=machines, names=job_names(names, n_jobs))
 
     def evaluate(self, schedule: Any) -> int:
         """The cost of a schedule. Raises InstanceError, with the reason, if it is infeasible."""
-        return self._evaluate(read_lanes(schedule, self.n_jobs, self.machines))
+        return self._evaluate(read_timetable(schedule, self.n_jobs, self.machines))
 
     def to_dict(self) -> dict[str, Any]:
         """The "problem" and the constructor's arguments, ready for JSON."""
@@ -39,12 +50,35 @@ class Instance(ABC):
         names = {} if self.names is None else {"names": list(self.names)}
         return {"problem": self.problem, **data, **names}
 
-    @abstractmethod
-    def _evaluate(self, lanes: Lanes) -> int: ...
+    def _evaluate(self, table: Timetable) -> int:
+        if self._in_series:
+            for machine in range(self.machines):
+                jobs = table.job[table.machine == machine]
+                check_each_once(jobs, self.n_jobs, f" on machine {machine}")
+        else:
+            check_each_once(table.job, self.n_jobs)
+        ready = table.previous(table.end) + self._setups(table)
+        check_times(table, self._lengths(table), np.maximum(ready, self._arrivals(table)))
+        return self._cost(table)
 
     @abstractmethod
-    def _solver(self) -> Solver[Any]:
-        """Imports the solver, and with it the kernels, only when one is needed."""
+    def _lengths(self, table: Timetable) -> Times:
+        """How long each operation takes."""
+
+    @abstractmethod
+    def _arrivals(self, table: Timetable) -> Times:
+        """When each operation's job is there for it."""
+
+    def _setups(self, table: Timetable) -> Times:
+        """How long each operation's machine needs before it."""
+        return np.zeros_like(table.start)
+
+    @abstractmethod
+    def _cost(self, table: Timetable) -> int: ...
+
+    def _waits(self, table: Timetable) -> dict[str, Timetable]:
+        """By name, the spans in which a job is on no machine, and could not be."""
+        return {}
 
     def _identity(self) -> tuple[Any, ...]:
         data = (np.asarray(getattr(self, name), "<i8").tobytes() for name in self._fields)
@@ -57,8 +91,6 @@ class Instance(ABC):
         return hash(self._identity())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from bnb.problems import from_dict
-
         return from_dict, ({"version": FORMAT_VERSION, **self.to_dict()},)
 
     def __repr__(self) -> str:
@@ -69,3 +101,27 @@ class Instance(ABC):
 
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError(f"{type(self).__name__} is immutable")
+
+
+def from_dict(data: Mapping[str, Any]) -> Instance:
+    """The instance with this "problem" and these constructor arguments."""
+    if not isinstance(data, Mapping):
+        raise InstanceError(f"an instance must be a mapping, not {type(data).__name__}")
+    fields = dict(data)
+    version, problem = fields.pop("version", FORMAT_VERSION), fields.pop("problem", None)
+    if version != FORMAT_VERSION:
+        raise InstanceError(f"version is {version!r}, but this bnb reads version {FORMAT_VERSION}")
+    if not isinstance(problem, str) or problem not in PROBLEMS:
+        raise InstanceError(f"problem must be one of {', '.join(PROBLEMS)}, not {problem!r}")
+    kind = PROBLEMS[problem]
+    for name in fields:
+        if name not in (*kind._fields, "names"):
+            known = ", ".join(kind._fields)
+            raise InstanceError(f"{problem} has no field {name!r}: it takes {known} and names")
+    try:
+        return kind(**fields)
+    except TypeError:
+        for name, parameter in signature(kind).parameters.items():
+            if name not in fields and parameter.default is parameter.empty:
+                raise InstanceError(f"{problem} needs the field {name!r}") from None
+        raise

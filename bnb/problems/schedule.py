@@ -1,13 +1,17 @@
-"""Schedules as users see them, plans as solvers do, and the checks that all problems share."""
+"""Schedules as users see them, and as columns that can be checked at once."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from itertools import chain
+from operator import itemgetter
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from bnb.problems.validation import InstanceError, whole
+from bnb.problems.validation import MAX_OBJECTIVE, InstanceError, Times, whole
 
 
 class Operation(NamedTuple):
@@ -20,11 +24,6 @@ class Operation(NamedTuple):
 
 
 Schedule = tuple[Operation, ...]
-Lanes = dict[int, list[Operation]]
-"""Each machine's operations, in processing order."""
-
-Plan = NDArray[np.int32]
-"""Rows of (job, machine), in the order placed: a path in a tree. Flowshops use machine 0."""
 
 
 class Node(Protocol):
@@ -47,61 +46,84 @@ class Node(Protocol):
         """A lower bound on the node's completions; the cost of a complete one."""
 
 
-def plan_of(jobs: ArrayLike, machines: ArrayLike = 0) -> Plan:
-    jobs = np.asarray(jobs)
-    plan = np.empty((len(jobs), 2), np.int32)
-    plan[:, 0], plan[:, 1] = jobs, machines
-    return plan
+class Timetable(NamedTuple):
+    """Operations as columns."""
+
+    job: Times
+    machine: Times
+    start: Times
+    end: Times
+
+    def rows(self, which: NDArray[np.bool_] | NDArray[np.intp]) -> Timetable:
+        return Timetable(*(column[which] for column in self))
+
+    def previous(self, values: Times, first: int = 0) -> Times:
+        """The value of the operation before each on its machine. The rows must be sorted."""
+        earlier = np.full_like(values, first)
+        earlier[1:] = np.where(self.machine[1:] == self.machine[:-1], values[:-1], first)
+        return earlier
+
+    def on_arrival(self, transit: Times | int = 0) -> Times:
+        """For two machines in series: when each operation's job reaches its machine."""
+        first = self.rows(self.machine == 0)
+        left = np.empty_like(first.end)
+        left[first.job] = first.end
+        return np.where(self.machine == 0, 0, (left + transit)[self.job])
 
 
-def read_lanes(schedule: Any, n_jobs: int, machines: int) -> Lanes:
-    """Sort a user's operations, given as tuples or as mappings, by machine and time."""
+def read_timetable(schedule: Any, n_jobs: int, machines: int) -> Timetable:
+    """A user's operations, given as tuples or as mappings, sorted by machine and time."""
     if isinstance(schedule, str | Mapping) or not isinstance(schedule, Iterable):
         raise InstanceError(f"a schedule is a list of operations, not {type(schedule).__name__}")
-    lanes: Lanes = defaultdict(list)
-    for index, row in enumerate(schedule):
-        try:
-            cells = [row[key] for key in Operation._fields] if isinstance(row, Mapping) else row
-            job, machine, start, end = cells
-        except (KeyError, TypeError, ValueError):
-            raise InstanceError(f"operation {index} needs a job, machine, start and end") from None
-        operation = Operation(
-            whole(f"job of operation {index}", job, 0, n_jobs - 1),
-            whole(f"machine of job {job}", machine, 0, machines - 1),
-            whole(f"start of job {job}", start),
-            whole(f"end of job {job}", end),
-        )
-        lanes[operation.machine].append(operation)
-    for lane in lanes.values():
-        lane.sort(key=lambda operation: operation[2:])  # stable, for jobs of length zero
-    return lanes
+    rows = schedule.tolist() if isinstance(schedule, np.ndarray) else list(schedule)
+    cells = _plain_cells(rows)
+    limits = n_jobs - 1, machines - 1, MAX_OBJECTIVE, MAX_OBJECTIVE
+    if cells is None or cells.min() < 0 or (cells > limits).any():
+        checked = [_read_operation(index, row, n_jobs, machines) for index, row in enumerate(rows)]
+        cells = np.array(checked, np.int64).reshape(-1, 4)
+    table = Timetable(*cells.T)
+    return table.rows(np.lexsort((table.end, table.start, table.machine)))  # stable, for length 0
 
 
-def check_each_once(operations: Iterable[Operation], n_jobs: int, where: str = "") -> None:
-    counts = np.bincount(np.array([row.job for row in operations], int), minlength=n_jobs)
+def _plain_cells(rows: list[Any]) -> Times | None:
+    """The rows as a matrix, if each is just four integers. That spares a check of every cell."""
+    with suppress(KeyError, OverflowError):
+        if set(map(type, rows)) == {dict}:
+            rows = list(map(itemgetter(*Operation._fields), rows))
+        if set(map(type, rows)) <= {Operation, tuple, list} and set(map(len, rows)) == {4}:
+            cells = list(chain.from_iterable(rows))
+            if set(map(type, cells)) <= {int, np.int32, np.int64}:
+                return np.fromiter(cells, np.int64, len(cells)).reshape(-1, 4)
+    return None
+
+
+def _read_operation(index: int, row: Any, n_jobs: int, machines: int) -> Operation:
+    try:
+        cells = [row[key] for key in Operation._fields] if isinstance(row, Mapping) else row
+        job, machine, start, end = cells
+    except (KeyError, TypeError, ValueError):
+        raise InstanceError(f"operation {index} needs a job, machine, start and end") from None
+    return Operation(
+        whole(f"job of operation {index}", job, 0, n_jobs - 1),
+        whole(f"machine of job {job}", machine, 0, machines - 1),
+        whole(f"start of job {job}", start),
+        whole(f"end of job {job}", end),
+    )
+
+
+def check_each_once(jobs: Times, n_jobs: int, where: str = "") -> None:
+    counts = np.bincount(jobs, minlength=n_jobs)
     for job in np.flatnonzero(counts != 1)[:1]:
         raise InstanceError(f"job {job} appears {counts[job]} times{where}, not once")
 
 
-def check_lane(
-    lane: list[Operation],
-    processing: Callable[[int], int],
-    earliest: Callable[[Operation | None, int], int],
-) -> None:
-    """Check one machine. `earliest(previous, job)` is the first start that the problem allows."""
-    previous = None
-    for operation in lane:
-        job, machine, start, end = operation
-        if end - start != processing(job):
+def check_times(table: Timetable, lengths: Times, earliest: Times) -> None:
+    for row in np.flatnonzero((table.end - table.start != lengths) | (table.start < earliest))[:1]:
+        job, machine, start, end = table.rows(row)
+        if end - start != lengths[row]:
             raise InstanceError(
-                f"job {job} takes {processing(job)} on machine {machine}, not {end - start}"
+                f"job {job} takes {lengths[row]} on machine {machine}, not {end - start}"
             )
-        if start < (allowed := earliest(previous, job)):
-            raise InstanceError(
-                f"job {job} starts at {start} on machine {machine}, but cannot before {allowed}"
-            )
-        previous = operation
-
-
-def end_of(operation: Operation | None) -> int:
-    return 0 if operation is None else operation.end
+        raise InstanceError(
+            f"job {job} starts at {start} on machine {machine}, but cannot before {earliest[row]}"
+        )

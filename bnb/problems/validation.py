@@ -81,7 +81,7 @@ def job_names(names: Any, n_jobs: int) -> tuple[str, ...] | None:
 
 def total(values: Times) -> int:
     """The exact sum, which may not fit in 64 bits."""
-    return sum(values.tolist())
+    return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
 
 
 def check_objective(worst: int, fields: str) -> None:

@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
-from bnb.kernels.flowshop.shop cimport Job, Relations, Shop, next_lag
+from bnb.kernels.flowshop.shop cimport Job, Relations, next_lag
 from bnb.kernels.runtime.base cimport NEVER, Move, ceil_div
 from bnb.kernels.runtime.bitset cimport contains
 from bnb.kernels.search.tree cimport BY_BOUND, Walk, cut, emit
@@ -32,10 +32,10 @@ cdef class BlendTree(SequenceTree):
     cdef const int64_t[:, ::1] lengths
     cdef const int32_t[:, ::1] orders
 
-    def __init__(self, Shop shop not None, Relations relations, int window, int64_t unit, shares):
-        self.prepare(shop, relations, window, unit)
-        self.scratch_size = 2 * shop.n_jobs * sizeof(int64_t)
-        first, drift, second = shop.times.T
+    def __init__(self, Relations relations not None, shares):
+        self.prepare(relations)
+        self.scratch_size = 2 * self.n_jobs * sizeof(int64_t)
+        first, drift, second = self.shop.times.T
         self.shares = shares = np.array(shares, np.int64)
         lengths = np.outer(shares, first) + np.outer(PARTS - shares, first + drift + second)
         self.lengths = lengths
@@ -65,7 +65,7 @@ cdef class BlendTree(SequenceTree):
                     total += elapsed
             own = max(own, total + share * (seconds + waits.total + waits.first)
                       + (PARTS - share) * left * prefix.lag)
-            if (prefix.cost + ceil_div(own, PARTS)) * self.unit >= walk.cutoff:
+            if prefix.cost + ceil_div(own, PARTS) >= walk.cutoff:
                 cut(walk, BY_BOUND)
                 return
             elapsed, behind = 0, left
@@ -85,7 +85,7 @@ cdef class BlendTree(SequenceTree):
             if not contains(placed, job) and self.admits(state, job, walk):
                 total = (prefix.cost + left * self.shop.jobs[job].first
                          + next_lag(&self.shop.jobs[job], prefix.lag) + ceil_div(rest[job], PARTS))
-                emit(walk, job, 0, max(total, own) * self.unit)
+                emit(walk, job, 0, max(total, own))
 
     cdef Waits bound_waits(self, const uint64_t* placed, int64_t lag, int64_t* wait) noexcept nogil:
         """A job that is not first follows one whose lag is at least the least of any other job."""
@@ -114,4 +114,4 @@ cdef class BlendTree(SequenceTree):
         self, const void* state, Move move, void* child, Walk* walk
     ) noexcept nogil:
         cdef const Prefix* prefix = self.extend(state, move.job, child, walk)
-        return -1 if prefix == NULL else prefix.cost * self.unit
+        return -1 if prefix == NULL else prefix.cost

@@ -3,6 +3,4 @@ from bnb.kernels.flowshop.sequence import SequenceTree
 from bnb.kernels.flowshop.shop import Relations
 
 class LagTree(SequenceTree):
-    def __init__(
-        self, network: LagNetwork, relations: Relations, window: int, unit: int
-    ) -> None: ...
+    def __init__(self, network: LagNetwork, relations: Relations) -> None: ...

@@ -20,8 +20,8 @@ cdef class LagTree(SequenceTree):
 
     cdef LagNetwork network
 
-    def __init__(self, LagNetwork network not None, Relations relations, int window, int64_t unit):
-        self.prepare(network.shop, relations, window, unit)
+    def __init__(self, LagNetwork network not None, Relations relations not None):
+        self.prepare(relations)
         self.network = network
 
     cdef int64_t start(self, void* state, Walk* walk) noexcept nogil:
@@ -49,11 +49,9 @@ cdef class LagTree(SequenceTree):
             bound = avoiding(after, there, job)
             if bound >= UNREACHABLE:
                 continue
-            bound = self.unit * (
-                prefix.cost + prefix.left * times.first + lag
-                + max(0, to_whole(bound - prefix.unpaid + self.network.price[job],
-                                  self.network.precision))
-            )
+            bound = prefix.cost + prefix.left * times.first + lag + max(0, to_whole(
+                bound - prefix.unpaid + self.network.price[job], self.network.precision
+            ))
             if bound >= walk.cutoff or self.admits(state, job, walk):
                 emit(walk, job, 0, bound)
 
@@ -64,4 +62,4 @@ cdef class LagTree(SequenceTree):
         if prefix == NULL:
             return -1
         prefix.unpaid -= self.network.price[move.job]
-        return prefix.cost * self.unit
+        return prefix.cost

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from bnb.kernels.flowshop.shop cimport Shop
-from bnb.kernels.lagrangian.subgradient cimport Relaxation
+from bnb.kernels.lagrangian.subgradient cimport Network
 from bnb.kernels.runtime.team cimport Task
 
 
@@ -26,11 +26,10 @@ cdef inline int32_t avoiding(Row row, int lag, int job) noexcept nogil:
 
 
 @cython.final
-cdef class LagNetwork(Relaxation):
+cdef class LagNetwork(Network):
     cdef readonly Shop shop
     cdef readonly int64_t tick, n_arcs
     cdef int64_t ceiling
-    cdef object prices
     cdef int32_t[:, :, ::1] spans      # by position and job: the lags at which it may start
     cdef int32_t[:, ::1] reach         # by position: the Span of lags in use
     cdef int32_t[:, ::1] candidates    # by position: the jobs whose span is not empty, then -1

@@ -4,13 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnb.kernels.flowshop.shop import Shop
-from bnb.kernels.lagrangian.subgradient import Relaxation
+from bnb.kernels.lagrangian.subgradient import Network
 from bnb.kernels.runtime.team import Team
 
-class LagNetwork(Relaxation):
+class LagNetwork(Network):
     shop: Final[Shop]
     tick: Final[int]
-    n_arcs: Final[int]
     def __init__(
         self,
         team: Team,
@@ -21,5 +20,3 @@ class LagNetwork(Relaxation):
         prices: NDArray[np.float64] | None = None,
     ) -> None: ...
     def copy(self) -> LagNetwork: ...
-    def label(self, prices: NDArray[np.float64]) -> None: ...
-    def fix(self, prices: NDArray[np.float64], cutoff: int) -> None: ...

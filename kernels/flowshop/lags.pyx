@@ -22,7 +22,7 @@ cdef enum:
 
 
 @cython.final
-cdef class LagNetwork(Relaxation):
+cdef class LagNetwork(Network):
     """`ceiling` is above the cost of any order, and n_jobs times any useful price."""
 
     def __init__(self, Team team not None, Shop shop not None, int64_t tick, spans,
@@ -204,14 +204,10 @@ cdef class LagNetwork(Relaxation):
 
     def label(self, prices):
         """Compute all forward and backward labels. A tree may then read them."""
-        cdef const double[::1] values = np.ascontiguousarray(prices, np.float64)
-        if values.shape[0] != self.n_jobs:
-            raise ValueError("there must be one price a job")
+        self.set_label_prices(prices)
         with nogil:
-            self.set_prices(&values[0])
             self.share(relax_both)
         self.control.check()
-        self.prices = np.array(prices)
         cdef int32_t shortest = self.row(False, 0).best[0]
         self.value = shortest - self.total_price if shortest < UNREACHABLE else NEVER
 

@@ -34,7 +34,7 @@ cdef class OneMachineTree(Tree):
     as well from the same state. So every state keeps a best completion, and the memory is safe.
     """
 
-    cdef const int64_t[::1] release, length
+    cdef readonly const int64_t[::1] release, length
     cdef const Py_ssize_t[::1] by_release
     cdef int words
 
@@ -47,6 +47,12 @@ cdef class OneMachineTree(Tree):
         self.key_size, self.label_size = 8 * self.words, sizeof(Label)
         self.state_size = self.key_size + self.label_size
         self.scratch_size = self.n_jobs * (sizeof(int64_t) + sizeof(Entry)) + self.key_size
+
+    def ends(self, plan):
+        """When each row of a plan ends."""
+        release, length = np.asarray(self.release)[plan[:, 0]], np.asarray(self.length)[plan[:, 0]]
+        work = length.cumsum()
+        return work + np.maximum.accumulate(release + length - work)
 
     def preemptive_ends(self):
         """The ends, in order, if the shortest remaining time always runs. No k-th end is sooner."""

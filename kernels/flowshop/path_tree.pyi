@@ -4,11 +4,5 @@ from bnb.kernels.lagrangian.network import PathNetwork
 
 class PathTree(SequenceTree):
     def __init__(
-        self,
-        network: PathNetwork,
-        relations: Relations,
-        window: int,
-        unit: int,
-        cutoff: int,
-        per_job: bool,
+        self, network: PathNetwork, relations: Relations, cutoff: int, per_job: bool
     ) -> None: ...

@@ -27,14 +27,14 @@ cdef struct Step:  # a child that the label alone does not cut
 
 @cython.final
 cdef class PathTree(SequenceTree):
-    """The network must be labelled. `cutoff` is the one it was filtered for, in its units."""
+    """The network must be labelled. `cutoff` is the one it was filtered for."""
 
     cdef PathNetwork network
     cdef JobTable table
 
-    def __init__(self, PathNetwork network not None, Relations relations not None, int window,
-                 int64_t unit, int64_t cutoff, bint per_job):
-        self.prepare(relations.shop, relations, window, unit)
+    def __init__(self, PathNetwork network not None, Relations relations not None, int64_t cutoff,
+                 bint per_job):
+        self.prepare(relations)
         self.network = network
         self.table = JobTable(network, cutoff) if per_job else None
         self.scratch_size = self.n_jobs * sizeof(Step) + 4 * (self.n_jobs + LANES)  # and a row
@@ -90,7 +90,7 @@ cdef class PathTree(SequenceTree):
 
     cdef inline int64_t bound(self, const Prefix* prefix, int64_t onward) noexcept nogil:
         cdef int64_t rest = to_whole(onward - prefix.unpaid, self.network.precision)
-        return self.unit * (prefix.cost + max(0, min(rest, self.network.ceiling)))
+        return prefix.cost + max(0, min(rest, self.network.ceiling))
 
     cdef int64_t advance(
         self, const void* state, Move move, void* child, Walk* walk
@@ -106,7 +106,7 @@ cdef class PathTree(SequenceTree):
             return -1
         prefix.node = self.network.head[arc]
         prefix.unpaid -= self.network.price[move.job]
-        return prefix.cost * self.unit
+        return prefix.cost
 
 
 cdef vectorised largest_masked(const uint16_t* values, const uint16_t* mask, int count,

@@ -19,9 +19,8 @@ cdef class SequenceTree(Tree):
     cdef Shop shop
     cdef Relations relations
     cdef int window
-    cdef int64_t unit
 
-    cdef void prepare(self, Shop shop, Relations relations, int window, int64_t unit)
+    cdef void prepare(self, Relations relations)
     cdef Prefix* begin(self, void* state) noexcept nogil
     cdef bint admits(self, const void* state, int job, Walk* walk) noexcept nogil
     cdef Prefix* extend(self, const void* state, int job, void* child, Walk* walk) noexcept nogil

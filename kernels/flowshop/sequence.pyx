@@ -14,13 +14,11 @@ cdef enum:
 
 
 cdef class SequenceTree(Tree):
-    cdef void prepare(self, Shop shop, Relations relations, int window, int64_t unit):
-        """The last `window` jobs are tested by Proposition 5. Times count in `unit`s."""
-        self.shop, self.relations, self.unit = shop, relations, unit
-        self.window = min(window, <int>MAX_WINDOW) if shop.n_jobs <= 0xFFFF else 0
+    cdef void prepare(self, Relations relations):
+        self.shop, self.relations, self.window = relations.shop, relations, relations.window
         self.space, self.rules = "flowshop", ("precedence", "rival", "window")
-        self.n_jobs = self.max_children = shop.n_jobs
-        self.key_size, self.label_size = 8 * shop.words, 24
+        self.n_jobs = self.max_children = self.shop.n_jobs
+        self.key_size, self.label_size = 8 * self.shop.words, 24
         self.state_size = self.key_size + sizeof(Prefix)
 
     cdef Prefix* begin(self, void* state) noexcept nogil:
@@ -32,7 +30,7 @@ cdef class SequenceTree(Tree):
     cdef bint admits(self, const void* state, int job, Walk* walk) noexcept nogil:
         """Whether an unplaced job may come next."""
         cdef const uint64_t* placed = <const uint64_t*>state
-        if self.relations is None:
+        if not self.relations.has_sets:
             return True
         if not is_subset(&self.relations.before[job, 0], placed, self.shop.words):
             cut(walk, BY_PRECEDENCE)
@@ -81,4 +79,4 @@ cdef class SequenceTree(Tree):
 
     cdef int64_t end_of(self, const void* state, Move move) noexcept nogil:
         cdef const Prefix* prefix = prefix_of(self, state)
-        return (prefix.clock + prefix.lag) * self.unit
+        return prefix.clock + prefix.lag

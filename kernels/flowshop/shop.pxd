@@ -54,6 +54,8 @@ cdef inline bint swap_is_better(const Job* one, const Job* other, int64_t lag,
 @cython.final
 cdef class Relations:
     cdef readonly Shop shop
-    cdef readonly bint precedence, rivalry
+    cdef tuple rules
+    cdef int window
+    cdef bint has_sets
     cdef uint64_t[:, ::1] before, after, rivals  # a set of jobs for each job
     cdef readonly int32_t[::1] earliest, latest  # positions

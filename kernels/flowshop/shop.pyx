@@ -39,6 +39,18 @@ cdef class Shop:
             cost += (self.n_jobs - place) * self.jobs[order[place]].first + lag
         return cost
 
+    def ends(self, const int32_t[:] order):
+        """When each job of an order, or of a prefix, ends on each machine."""
+        ends = np.empty((order.shape[0], 2), np.int64)
+        cdef int64_t[:, ::1] rows = ends
+        cdef int64_t lag = 0, clock = 0
+        cdef int place
+        for place in range(order.shape[0]):
+            lag = next_lag(&self.jobs[order[place]], lag)
+            clock += self.jobs[order[place]].first
+            rows[place, 0], rows[place, 1] = clock, clock + lag
+        return ends
+
     cdef bint precedes(self, int job, int other) noexcept nogil:
         """Proposition 1 (Allahverdi, 2000): exchanging the two into this order never costs.
 
@@ -118,11 +130,19 @@ cdef bint beats(const Job* jobs, int unplaced, int last, int left, int64_t lag, 
 
 @cython.final
 cdef class Relations:
-    """Propositions 1 and 3 as sets of jobs. A rule that is switched off has empty sets."""
+    """Propositions 1 and 3 as sets of jobs. A rule that is switched off has empty sets.
 
-    def __init__(self, Shop shop not None, Control control not None, bint precedence, bint rivalry):
+    Beyond `most_jobs` there are no sets at all. Proposition 5 tests the last `window` jobs.
+    """
+
+    def __init__(self, Shop shop not None, Control control not None, bint precedence, bint rivalry,
+                 int window, int most_jobs):
         cdef int job, other, n_jobs = shop.n_jobs
-        self.shop, self.precedence, self.rivalry = shop, precedence, rivalry
+        self.shop, self.rules = shop, (precedence, rivalry, window, most_jobs)
+        self.window = min(window, <int>MAX_WINDOW) if n_jobs <= 0xFFFF else 0
+        self.has_sets = n_jobs <= most_jobs
+        if not self.has_sets:
+            return
         self.before, self.after, self.rivals = control.array((3, n_jobs, shop.words), np.uint64)
         self.earliest = np.zeros(n_jobs, np.int32)
         self.latest = np.full(n_jobs, n_jobs - 1, np.int32)
@@ -141,4 +161,4 @@ cdef class Relations:
         control.check()
 
     def __reduce__(self):
-        return Relations, (self.shop, Control(), self.precedence, self.rivalry)
+        return Relations, (self.shop, Control(), *self.rules)

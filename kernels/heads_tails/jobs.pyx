@@ -18,10 +18,6 @@ cdef class Jobs:
         self.is_plain = True
         for job in range(self.count):
             self.is_plain &= self.head[job] == self.head[0] and self.tail[job] == self.tail[0]
-            if self.grain != 1:
-                self.grain = gcd(gcd(gcd(self.head[job], self.grain), self.length[job]),
-                                 self.tail[job])
-        self.grain = max(self.grain, 1)
         self.by_head = np.argsort(release, kind="stable").astype(np.int32)
         self.by_tail = np.lexsort((-processing, -delivery)).astype(np.int32)
         self.by_reach = np.argsort(-processing - delivery, kind="stable").astype(np.int32)
@@ -32,10 +28,6 @@ cdef class Jobs:
     def digest(self):
         """Tells one set of windows from another, for trees whose moves depend on them."""
         return hashlib.sha256(self.release.tobytes() + self.delivery.tobytes()).hexdigest()[:16]
-
-    def round_up(self, bound):
-        """The least possible makespan that is not below `bound`."""
-        return -(-bound // self.grain) * self.grain
 
     def subset(self, members):
         """Some of the jobs, by mask or by index, on as many of the machines as they can use."""
@@ -76,9 +68,3 @@ cdef class Jobs:
         number[used[np.lexsort((urgency[plan[first, 0]], starts[first]))]] = np.arange(len(used))
         renumbered = np.column_stack((plan[:, 0], number[plan[:, 1]]))
         return renumbered[np.lexsort((renumbered[:, 1], starts))]
-
-
-cdef int64_t gcd(int64_t one, int64_t other) noexcept:
-    while other:
-        one, other = other, one % other
-    return one

@@ -4,6 +4,8 @@ cimport cython
 
 import numpy as np
 
+from bnb.kernels.runtime.control import TooLarge
+
 
 @cython.final
 @cython.no_gc_clear
@@ -56,7 +58,7 @@ cdef class NetworkBuilder:
         cdef int index, sink = self.add_node(n_jobs + 1, 0, 0)
         self.control.check()
         if self.full:
-            raise MemoryError("the network is too large")
+            raise TooLarge("the network has too many arcs")
         cdef int32_t[::1] job = self.control.array(self.n_nodes, np.int32)
         cdef int64_t[::1] cost = self.control.array(self.n_nodes, np.int64)
         cdef int64_t[::1] tag = self.control.array(self.n_nodes, np.int64)

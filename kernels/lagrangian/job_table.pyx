@@ -25,6 +25,11 @@ cdef enum:
     CACHE_LINE = 64  # bytes
 
 
+def table_bytes(PathNetwork network not None):
+    """At least what a table of every job takes."""
+    return 2 * sizeof(uint16_t) * (network.n_jobs + <size_t>LANES) * network.n_nodes
+
+
 @cython.final
 cdef class JobTable:
     """For a labelled network. `cutoff` only sets how finely the entries count.

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from bnb.kernels.lagrangian.subgradient cimport Relaxation, to_fixed
+from bnb.kernels.lagrangian.subgradient cimport Network, to_fixed
 
 
 cdef extern from *:
@@ -33,7 +33,7 @@ cdef struct Crossing:  # an arc, and the cheapest path through it
 
 
 @cython.final
-cdef class PathNetwork(Relaxation):
+cdef class PathNetwork(Network):
     cdef readonly int n_nodes, n_arcs
     cdef int paths
     cdef int64_t ceiling
@@ -41,7 +41,7 @@ cdef class PathNetwork(Relaxation):
     cdef int64_t[::1] cost, tag
     cdef int32_t[::1] first_out, head  # node v's arcs lead to head[first_out[v]:first_out[v + 1]]
     cdef int32_t[::1] first_in, tail   # and likewise those into it, by rising tail
-    cdef object labels, prices
+    cdef object labels
     cdef Label* forward
     cdef Label* backward
     cdef int middle, n_border  # for two threads: where they meet, and the nodes with an arc over it

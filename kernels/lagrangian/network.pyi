@@ -3,12 +3,11 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb.kernels.lagrangian.subgradient import Relaxation
+from bnb.kernels.lagrangian.subgradient import Network
 from bnb.kernels.runtime.team import Team
 
-class PathNetwork(Relaxation):
+class PathNetwork(Network):
     n_nodes: Final[int]
-    n_arcs: Final[int]
     def __init__(
         self,
         team: Team,
@@ -23,5 +22,3 @@ class PathNetwork(Relaxation):
         prices: NDArray[np.float64] | None = None,
     ) -> None: ...
     def copy(self) -> PathNetwork: ...
-    def label(self, prices: NDArray[np.float64]) -> None: ...
-    def fix(self, prices: NDArray[np.float64], cutoff: int) -> None: ...

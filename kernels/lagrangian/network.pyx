@@ -16,7 +16,7 @@ cdef enum:
 
 
 @cython.final
-cdef class PathNetwork(Relaxation):
+cdef class PathNetwork(Network):
     """Nodes carry a job, a cost and a tag of the builder's own. No path repeats a job as i-j-i.
 
     Nodes are in topological order, from the source (job n_jobs) to the sink (job n_jobs + 1). A
@@ -30,7 +30,7 @@ cdef class PathNetwork(Relaxation):
     def __init__(self, Team team not None, int n_jobs, job, cost, tag, first_out, head,
                  int64_t ceiling, int paths=1, prices=None):
         if n_jobs + 2 > JOB_MASK:
-            raise MemoryError("too many jobs for a network")
+            raise ValueError("too many jobs for a network's labels")
         self.prepare(team, n_jobs, ceiling, 38)
         self.job, self.cost, self.tag, self.first_out, self.head = job, cost, tag, first_out, head
         self.ceiling, self.paths = ceiling, paths
@@ -186,17 +186,13 @@ cdef class PathNetwork(Relaxation):
 
     def label(self, prices):
         """Compute all forward and backward labels. A tree may then read them."""
-        cdef const double[::1] values = np.append(prices, 0.0)
-        if values.shape[0] != self.n_jobs + 1:
-            raise ValueError("there must be one price a job")
+        self.set_label_prices(prices)
         with nogil:
-            self.set_prices(&values[0])
             if self.team.size > 1 and self.n_arcs > WORTH_TWO_THREADS:
                 self.team.run(relax_both, <void*>self)
             else:
                 relax_both(<void*>self, 0, 1)
         self.control.check()
-        self.prices = np.array(prices)
         self.shortest = self.backward[0].best >> JOB_BITS
         self.value = (self.paths * self.shortest - self.total_price
                       if self.shortest < NO_PATH else NEVER)

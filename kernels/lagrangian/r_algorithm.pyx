@@ -35,7 +35,8 @@ cdef class RAlgorithm(Subgradient):
 
     @property
     def metric(self):
-        return np.array(self.basis)
+        """A view, which later steps change."""
+        return np.asarray(self.basis)
 
     cdef void move(self, double value, double target) noexcept nogil:
         cdef int job, n_jobs = self.best.shape[0]

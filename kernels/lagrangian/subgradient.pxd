@@ -20,6 +20,12 @@ cdef class Relaxation:
     cdef void evaluate(self, int32_t* uses) noexcept nogil
 
 
+cdef class Network(Relaxation):
+    cdef object prices  # those of the labels, or None if there are none
+
+    cdef void set_label_prices(self, prices)
+
+
 cdef class Subgradient:
     cdef double[::1] current, best, direction
     cdef int32_t[::1] uses

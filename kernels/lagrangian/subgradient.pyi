@@ -8,6 +8,11 @@ class Relaxation:
     precision: Final[int]
     bound: Final[int]
 
+class Network(Relaxation):
+    n_arcs: Final[int]
+    def label(self, prices: NDArray[np.float64]) -> None: ...
+    def fix(self, prices: NDArray[np.float64], cutoff: int) -> None: ...
+
 class Subgradient:
     value: Final[float]
     bound: Final[int]

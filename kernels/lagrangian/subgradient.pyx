@@ -43,6 +43,17 @@ cdef class Relaxation:
         return NEVER if self.value >= NEVER else to_whole(self.value, self.precision)
 
 
+cdef class Network(Relaxation):
+    """A relaxation whose arcs are stored. It can also label() its nodes, and fix() its arcs."""
+
+    cdef void set_label_prices(self, prices):
+        cdef const double[::1] values = np.append(prices, 0.0)
+        if values.shape[0] != self.n_jobs + 1:
+            raise ValueError("there must be one price a job")
+        self.set_prices(&values[0])
+        self.prices = np.array(prices)
+
+
 cdef class Subgradient:
     """The conjugate subgradient method of Sherali and Ulular (1989), resumable at any step."""
 

@@ -29,7 +29,7 @@ cdef class TimeGrid(Relaxation):
     """`paths` times the cheapest path through `ticks`, free of i-j-i repeats, less the prices."""
 
     def __init__(self, Team team not None, ticks, int n_jobs, int paths):
-        self.ticks, self.paths, self.tick, self.horizon = ticks, paths, ticks.unit, ticks.horizon
+        self.ticks, self.paths, self.tick, self.horizon = ticks, paths, ticks.tick, ticks.horizon
         self.job, self.release, self.length = ticks.job, ticks.release, ticks.length
         self.n_items, self.n_lasting = len(ticks.job), np.count_nonzero(ticks.length)
         self.longest_setup = min(ticks.longest_setup, ticks.horizon)

@@ -12,6 +12,8 @@ from bnb.kernels.runtime.base cimport NEVER
 
 import numpy as np
 
+from bnb.kernels.runtime.control import TooLarge
+
 
 cdef struct Arrival:  # the cheapest path to a cell of the grid, the cell included
     int64_t value
@@ -25,9 +27,9 @@ cdef struct Swap:  # the most that swapping two neighbours can add to the setups
 
 def build_network(Shop shop not None, TimeGrid grid not None, prices, int64_t cutoff,
                   int64_t max_arcs, bint dominance):
-    """The paths that a schedule below `cutoff` may use. MemoryError if that takes too many arcs.
+    """The paths that a schedule below `cutoff` may use. Raises TooLarge beyond `max_arcs`.
 
-    With `dominance`, only those that an optimal schedule may use. Costs count from the origin.
+    With `dominance`, only those that an optimal schedule may use.
     """
     return Expander(shop, grid, max_arcs, dominance and grid.ticks.exact).build(prices, cutoff)
 
@@ -43,11 +45,11 @@ cdef class Expander:
     cdef int64_t[::1] floor  # by item: no arc to it from the present tick has a cheaper way on
     cdef bint dominance
     cdef int last_time
-    cdef int64_t origin, allowance
+    cdef int64_t allowance
 
     def __init__(self, Shop shop, TimeGrid grid, int64_t max_arcs, bint dominance):
         self.shop, self.grid, self.builder = shop, grid, NetworkBuilder(grid.team, max_arcs)
-        self.dominance, self.origin = dominance, grid.ticks.origin
+        self.dominance = dominance
         self.floor = np.zeros(grid.n_items, np.int64)
         self.swaps = grid.control.array((shop.n_jobs, shop.n_jobs, 3), np.int64)
 
@@ -67,8 +69,8 @@ cdef class Expander:
         # Past the horizon a job costs more than its price, by a tick's length each tick.
         slack = max(<object>cutoff - grid.bound + 2 * 2.0 ** -grid.precision, 0)
         cdef int64_t last_time = min(grid.horizon + slack // grid.tick + 1, grid.ticks.last_tick)
-        if last_time > 4 * grid.horizon:
-            raise MemoryError("the network is too large")
+        if last_time > grid.ticks.limit:
+            raise TooLarge("the network runs too far past the grid")
         self.last_time = last_time
         cdef char[::1] cells = grid.control.array(
             (last_time + 1) * grid.n_items * sizeof(Arrival), np.int8
@@ -120,7 +122,7 @@ cdef class Expander:
         if end > self.last_time or value + self.grid.onward(other, end, item) > self.allowance:
             return
         if node and self.dominance and self.swap_is_better(
-            self.grid.job[item], self.origin + self.grid.tick * time, self.grid.job[other]
+            self.grid.job[item], self.grid.tick * time, self.grid.job[other]
         ):
             return
         cdef int index = end * self.grid.n_items + other

@@ -3,6 +3,4 @@ from bnb.kernels.parallel_setups.shop import Shop
 from bnb.kernels.parallel_setups.turn_tree import TurnTree
 
 class NetworkTree(TurnTree):
-    def __init__(
-        self, shop: Shop, network: PathNetwork, origin: int, cutoff: int, exhaustive: bool
-    ) -> None: ...
+    def __init__(self, shop: Shop, network: PathNetwork, cutoff: int, exhaustive: bool) -> None: ...

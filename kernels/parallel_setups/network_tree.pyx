@@ -29,20 +29,19 @@ cdef class NetworkTree(TurnTree):
     """A node's bound is its cost and each open machine's way on, less the unplaced jobs' prices.
 
     A state's cost and times are the true ones, even if the network's are rounded down. After its
-    label comes the sum of the prices of the jobs left. The network, which counts time from
-    `origin`, must be labelled and then left alone. `cutoff` only sets the scale of the job table.
+    label comes the sum of the prices of the jobs left. The network must be labelled and then left
+    alone. `cutoff` only sets the scale of the job table.
     """
 
     cdef PathNetwork network
     cdef JobTable table
-    cdef int64_t origin
 
-    def __init__(self, Shop shop not None, PathNetwork network not None, int64_t origin,
-                 int64_t cutoff, bint exhaustive):
+    def __init__(self, Shop shop not None, PathNetwork network not None, int64_t cutoff,
+                 bint exhaustive):
         if network.prices is None or network.n_jobs != shop.n_jobs:
             raise ValueError("the network must be this shop's, and labelled")
         self.arrange(shop, exhaustive, sizeof(int64_t))
-        self.network, self.origin = network, origin
+        self.network = network
         # Twice the gap, as a beam may rank children that lie beyond the cutoff.
         self.table = JobTable(network, 2 * cutoff - min(network.bound, cutoff))
         self.rules = ("detour",)
@@ -136,8 +135,7 @@ cdef class NetworkTree(TurnTree):
         """A state's cost, with a fixed-point bound on the rest."""
         if rest > NO_PATH // 2:
             return NEVER
-        return (prefix_of(self, state).cost + prefix_of(self, state).n_left * self.origin
-                + to_whole(max(rest, 0), self.network.precision))
+        return prefix_of(self, state).cost + to_whole(max(rest, 0), self.network.precision)
 
     cdef inline bint may_close(self, int node) noexcept nogil:
         """The builder puts an arc to the sink first."""

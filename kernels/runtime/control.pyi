@@ -6,6 +6,7 @@ from numpy.typing import DTypeLike, NDArray
 INFINITE: int
 
 class Halt(Exception): ...
+class TooLarge(Exception): ...
 
 class Control:
     memory_limit: Final[int]

@@ -29,6 +29,10 @@ class Halt(Exception):
     """Unwinds a solver whose run is over."""
 
 
+class TooLarge(Exception):
+    """A network would pass the size allowed to it. The solver goes on without."""
+
+
 @cython.final
 cdef class Control:
     def __init__(self, double seconds=INFINITY, int64_t memory_limit=NEVER):

@@ -43,7 +43,7 @@ cdef class Diver:
     cdef Tree tree
     cdef Control control
     cdef DominanceMemory memory
-    cdef Hook prune, bound
+    cdef Hook prune, bound, any_hook
     cdef Walker walker
     cdef Walk* walk
     cdef Buffer starts, states, path, steps, pending
@@ -56,7 +56,7 @@ cdef class Diver:
     def __init__(self, Tree tree not None, Control control not None, DominanceMemory memory=None,
                  Hook prune=None, Hook bound=None):
         self.tree, self.control, self.memory = tree, control, memory
-        self.prune, self.bound = prune, bound
+        self.prune, self.bound, self.any_hook = prune, bound, prune or bound
         kinds = {hook.compiled for hook in (prune, bound) if hook is not None}
         self.keeps_gil = kinds == {False}
         self.walker = Walker(tree, control, prune is None)
@@ -174,9 +174,10 @@ cdef class Diver:
             return max(self.tree.start(state, self.walk), 0)
         (<Move*>self.path.data)[depth - 1] = move
         cdef int64_t bound = self.tree.advance(state - self.tree.state_size, move, state, self.walk)
-        if (self.prune is not None or self.bound is not None) and 0 <= bound < self.walk.cutoff:
+        if self.any_hook is not None and 0 <= bound < self.walk.cutoff:
             (<Step*>self.steps.data)[depth - 1] = Step(
-                move.job, move.machine, self.tree.end_of(state, move)
+                move.job, move.machine,
+                self.any_hook.origin + self.any_hook.divisor * self.tree.end_of(state, move)
             )
         return bound
 

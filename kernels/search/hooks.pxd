@@ -12,8 +12,9 @@ cdef struct Step:  # one row of the table that a compiled hook reads
 @cython.final
 cdef class Hook:
     cdef Control control
-    cdef object function, timetable
+    cdef object function, encoding
     cdef bint is_bound, returns_int
+    cdef int64_t divisor, origin, offset
     cdef void* callback
     cdef void* user_data
 

@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from typing import Any, Final
 
 import numpy as np
@@ -6,19 +5,17 @@ from numpy.typing import NDArray
 
 from bnb.kernels.runtime.control import Control
 
-_Timetable = Callable[[NDArray[np.int32]], tuple[Any, ...]]
-
 class Node:
     depth: Final[int]
     bound: Final[int]
     jobs: Final[tuple[int, ...]]
     operations: Final[tuple[Any, ...]]
-    def __init__(self, moves: bytes, bound: int, timetable: _Timetable) -> None: ...
+    def __init__(self, moves: bytes, bound: int, encoding: object) -> None: ...
 
 class Hook:
     compiled: Final[bool]
     def __init__(
-        self, function: object, is_bound: bool, timetable: _Timetable, control: Control
+        self, function: object, is_bound: bool, encoding: object, control: Control
     ) -> None: ...
     def refusal(
         self,

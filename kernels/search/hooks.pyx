@@ -4,7 +4,7 @@ cimport cython
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
 from libc.stdint cimport int32_t
 
-from bnb.kernels.runtime.base cimport NEVER
+from bnb.kernels.runtime.base cimport NEVER, ceil_div
 
 import math
 import numbers
@@ -26,17 +26,17 @@ cdef class Node:
     """A partial schedule, as hooks see it. Read-only, and valid for as long as you keep it."""
 
     cdef bytes moves
-    cdef object timetable
+    cdef object encoding
     cdef tuple known_jobs, known_operations
     cdef readonly int depth
     cdef readonly int64_t bound
 
-    def __init__(self, bytes moves not None, int64_t bound, timetable):
-        self.moves, self.bound, self.timetable = moves, bound, timetable
+    def __init__(self, bytes moves not None, int64_t bound, encoding):
+        self.moves, self.bound, self.encoding = moves, bound, encoding
         self.depth = len(moves) // sizeof(Move)
 
     def __reduce__(self):
-        return Node, (self.moves, self.bound, self.timetable)
+        return Node, (self.moves, self.bound, self.encoding)
 
     def __repr__(self):
         return f"Node(jobs={self.jobs}, bound={self.bound})"
@@ -54,17 +54,21 @@ cdef class Node:
         """Their operations, each with its job, machine, start and end."""
         if self.known_operations is None:
             plan = np.frombuffer(self.moves, np.int32).reshape(-1, 2)
-            self.known_operations = self.timetable(plan)
+            self.known_operations = self.encoding.schedule(plan)
         return self.known_operations
 
 
 @cython.final
 cdef class Hook:
-    """`function` is a Python callable, or a scipy.LowLevelCallable: a tuple led by a capsule."""
+    """`function` is a Python callable, or a scipy.LowLevelCallable: a tuple led by a capsule.
 
-    def __init__(self, function, bint is_bound, timetable, Control control not None):
+    It deals in the user's costs and times, and the search in those of `encoding.scale`.
+    """
+
+    def __init__(self, function, bint is_bound, encoding, Control control not None):
         self.function, self.is_bound = function, is_bound
-        self.timetable, self.control = timetable, control
+        self.encoding, self.control = encoding, control
+        self.divisor, self.origin, self.offset = encoding.scale
         if callable(function):
             return
         capsule = tuple.__getitem__(function, 0)
@@ -99,7 +103,7 @@ cdef class Hook:
             if depth == length:
                 bound = cost
             if self.callback == NULL:
-                refused = self.ask_python(path, depth, bound)
+                refused = self.ask(path, rows, depth, bound)
             else:
                 with nogil:
                     refused = self.ask(path, rows, depth, bound)
@@ -113,19 +117,25 @@ cdef class Hook:
         self, const Move* path, const Step* steps, int depth, int64_t bound
     ) noexcept nogil:
         """The hook's answer, which means nothing if the run has halted since."""
+        cdef int64_t answer
+        bound = self.offset + self.divisor * min(bound, NEVER // self.divisor)
         if self.callback == NULL:
             with gil:
-                return self.ask_python(path, depth, bound)
-        if self.returns_int:
-            return (<NarrowCallback>self.callback)(steps, depth, bound, self.user_data)
-        return (<WideCallback>self.callback)(steps, depth, bound, self.user_data)
+                answer = self.ask_python(path, depth, bound)
+        elif self.returns_int:
+            answer = (<NarrowCallback>self.callback)(steps, depth, bound, self.user_data)
+        else:
+            answer = (<WideCallback>self.callback)(steps, depth, bound, self.user_data)
+        if not self.is_bound or answer >= NEVER:
+            return answer
+        return ceil_div(max(answer, self.offset) - self.offset, self.divisor)
 
     cdef int64_t ask_python(self, const Move* path, int depth, int64_t bound) noexcept:
         cdef Node node
         try:
             node = Node.__new__(Node)
             node.moves = (<const char*>path)[:depth * sizeof(Move)] if depth else b""
-            node.depth, node.bound, node.timetable = depth, bound, self.timetable
+            node.depth, node.bound, node.encoding = depth, bound, self.encoding
             answer = self.function(node)
             if not self.is_bound:
                 return 1 if answer else 0

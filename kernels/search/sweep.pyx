@@ -13,7 +13,7 @@ from bnb.kernels.runtime.bitset cimport hash_words
 from bnb.kernels.runtime.control cimport Buffer, Control
 from bnb.kernels.runtime.team cimport Team
 from bnb.kernels.search.level cimport (
-    Link, Record, Part, Slot, child_of, compact, merge_record, parent_of, thin
+    Link, Part, Record, Slot, child_of, compact, merge_record, parent_of, thin
 )
 from bnb.kernels.search.tree cimport BY_BOUND, Child, Tree, Walk, Walker
 

@@ -4,36 +4,11 @@ Machine 1 is then busy at the same moments as if it served jobs as they arrive, 
 But under this rule no job ever moves an earlier one, so a prefix's operations are final.
 """
 
-from cpython.object cimport PyTypeObject
-from cpython.ref cimport Py_INCREF
-from cpython.tuple cimport PyTuple_SET_ITEM
 from libc.string cimport memset
 
 from bnb.kernels.unit_delay.vacancy cimport claim
 
 import numpy as np
-
-
-cdef extern from "Python.h":
-    object PyType_GenericAlloc(PyTypeObject* kind, Py_ssize_t length)
-    void PyObject_GC_UnTrack(void* instance)
-
-
-def operations(type row_type, const int32_t[:] jobs, int machine, const int64_t[::1] starts):
-    """Named tuples of (job, machine, start, end), which the garbage collector need never visit.
-
-    Its passes over a large schedule would take longer than most solves.
-    """
-    cdef Py_ssize_t index, field
-    rows = []
-    for index in range(jobs.shape[0]):
-        row = PyType_GenericAlloc(<PyTypeObject*>row_type, 4)
-        PyObject_GC_UnTrack(<void*>row)
-        for field, value in enumerate((jobs[index], machine, starts[index], starts[index] + 1)):
-            Py_INCREF(value)
-            PyTuple_SET_ITEM(row, field, value)
-        rows.append(row)
-    return tuple(rows)
 
 
 def second_starts(delay):

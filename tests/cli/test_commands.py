@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import bnb
-from bnb.cli.generate import FAMILIES
+from bnb.problems.description import GENERATORS
 
 
 def test_the_summary_names_the_jobs(cli):
@@ -136,9 +136,9 @@ def test_help(cli, capsys, command):
     assert capsys.readouterr().out.startswith(f"usage: bnb {command}")
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", GENERATORS)
 def test_a_seed_fixes_a_generated_instance(cli, family):
-    machines = "--machines 3" if "machines" in FAMILIES[family].parameters else ""
+    machines = "--machines 3" if "machines" in GENERATORS[family].draw.__annotations__ else ""
     first, again, other = (
         json.loads(cli(f"generate {family} --jobs 9 --seed {seed} {machines}").out)
         for seed in (5, 5, 6)

@@ -10,14 +10,14 @@ import pytest
 
 import bnb
 from bnb import Operation
-from bnb.problems.unit_delay.generator import few_delays
+from bnb.problems.unit_delay import few_delays
 from tests.support import assert_sound, solve
 
 KINDS = ("flowshop", "unit-delay", "heads-tails", "parallel-setups")
 every_problem = pytest.mark.parametrize("kind", KINDS)
 
 BARE = (
-    *("heuristic", "beam", "sweep", "network", "shortcuts", "extended network", "prices"),
+    *("heuristic", "beam", "sweep", "network", "shortcut", "extended network", "prices"),
     *("bounds", "root bound", "weights", "fractional", "cover"),
 )
 """Devices to switch off, so that a small instance needs a search by dives."""
@@ -89,9 +89,9 @@ def schedules(instance):
             yield list(_unit_delay(instance, order))
         else:
             for cuts in combinations_with_replacement(range(n_jobs + 1), instance.machines - 1):
-                lanes = [order[start:end] for start, end in pairwise((0, *cuts, n_jobs))]
-                if lanes == sorted(lanes):
-                    yield list(_parallel(instance, lanes))
+                sequences = [order[start:end] for start, end in pairwise((0, *cuts, n_jobs))]
+                if sequences == sorted(sequences):
+                    yield list(_parallel(instance, sequences))
 
 
 def brute_force(instance, breaks=lambda operations: False):
@@ -116,10 +116,10 @@ def _unit_delay(shop, order):
         yield Operation(job, 1, end - 1, end)
 
 
-def _parallel(shop, lanes):
-    for machine, lane in enumerate(lanes):
+def _parallel(shop, sequences):
+    for machine, sequence in enumerate(sequences):
         end, last = 0, None
-        for job in lane:
+        for job in sequence:
             setup = shop.setup[last, job] if last is not None and hasattr(shop, "setup") else 0
             start = int(max(end + setup, shop.release[job]))
             end, last = start + int(shop.processing[job]), job
@@ -144,8 +144,8 @@ def precedence(before, after):
 def position(job, place):
     def breaks(operations):
         row = _first(operations, job)
-        lane = [other.job for other in operations if row and other.machine == row.machine]
-        return row is not None and lane.index(job) != place
+        sequence = [other.job for other in operations if row and other.machine == row.machine]
+        return row is not None and sequence.index(job) != place
 
     return breaks
 

@@ -164,8 +164,8 @@ def test_a_damaged_checkpoint_is_refused(path):
         for damaged in (good[:place], flipped):
             path.write_bytes(damaged)
             assert_refused(path, "damaged", instance)
-    path.write_bytes(good.replace(b"checkpoint 1", b"checkpoint 2"))
-    assert_refused(path, "version 2", instance)
+    path.write_bytes(good.replace(b"checkpoint 2", b"checkpoint 3"))
+    assert_refused(path, "version 3", instance)
     path.write_bytes(pickle.dumps(instance))
     assert_refused(path, "not a bnb checkpoint", instance)
 
@@ -173,9 +173,9 @@ def test_a_damaged_checkpoint_is_refused(path):
 def test_another_release_takes_the_schedule_but_not_the_nodes(path, monkeypatch):
     instance, _ = searched("flowshop", 3000)
     first = solve(instance, BARE, checkpoint=path, node_limit=500)
-    monkeypatch.setattr("bnb.problems.journal.__version__", "99")
+    monkeypatch.setattr("bnb.solvers.checkpoint.__version__", "99")
     assert solve(instance, BARE, checkpoint=path, time_limit=0).objective == first.objective
-    assert CheckpointFile(path).read()[0]["rounds"] == []
+    assert CheckpointFile(path).read()[0]["searches"] == []
 
 
 def test_a_path_that_cannot_be_written_fails_at_once(tmp_path):

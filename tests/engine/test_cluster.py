@@ -7,6 +7,7 @@ from concurrent.futures import CancelledError
 import pytest
 
 import bnb
+from bnb.registry import solver_for
 from tests.engine import kit
 from tests.engine.kit import (
     BARE,
@@ -29,7 +30,7 @@ def replies(monkeypatch):
     workers, receive = [], cluster.Cluster._receive
 
     def spy(self, search, number, reply):
-        workers.append(self._lanes[number].worker)
+        workers.append(self._threads[number].address)
         receive(self, search, number, reply)
 
     monkeypatch.setattr(cluster.Cluster, "_receive", spy)
@@ -54,12 +55,11 @@ def test_every_methods_trees_reach_the_workers(kind, client, replies):
         "beam",
         "sweep",
         "shortcut",
-        "shortcuts",
         "prices",
         "fractional",
         "weights",
     )
-    for method in instance._solver().methods:
+    for method in solver_for(instance).methods:
         replies.clear()
         assert_optimal(instance, solve(instance, without, executor=client, method=method), optimum)
         assert replies, method
@@ -141,19 +141,21 @@ def test_a_lost_reply_leaves_no_trace_in_a_workers_memory(
     """Every third reply is lost after the worker has done the work, and remembered it."""
     receive, submit, orders = cluster.Cluster._receive, cluster.Cluster._submit, {}
 
-    def remember(self, lane, *call):
-        orders[id(lane)] = call
-        return submit(self, lane, *call)
+    def remember(self, thread, *call):
+        orders[id(thread)] = call
+        return submit(self, thread, *call)
 
     def lose(self, search, number, reply):
         if len(replies) % 3 == 1:
-            lane = self._lanes[number]
-            reply = submit(self, lane, *orders[id(lane)]).result() if rerun else CancelledError()
+            thread = self._threads[number]
+            reply = (
+                submit(self, thread, *orders[id(thread)]).result() if rerun else CancelledError()
+            )
         receive(self, search, number, reply)
 
     monkeypatch.setattr(cluster.Cluster, "_submit", remember)
     monkeypatch.setattr(cluster.Cluster, "_receive", lose)
-    monkeypatch.setattr(cluster, "ROLL_CALL_SECONDS", 0.01)
+    monkeypatch.setattr(cluster, "WORKER_LIST_SECONDS", 0.01)
     instance, optimum = searched(kind, 300)
     assert_optimal(instance, solve(instance, BARE, executor=client), optimum)
 

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import bnb
-from bnb.problems.flowshop.bounds.jobs import MAX_TABLE_JOBS, Jobs
-from bnb.problems.flowshop.bounds.linear import certify
-from bnb.problems.flowshop.generator import uniform
+from bnb.problems.flowshop import uniform
+from bnb.solvers.flowshop.bounds.jobs import MAX_TABLE_JOBS, Jobs
+from bnb.solvers.flowshop.bounds.linear import certify
 from tests.support import columns
 
 NAMES = [

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnb
-from bnb.problems.flowshop.generator import taillard, uniform
-from bnb.problems.run import PlanRun
+from bnb.problems.flowshop import taillard, uniform
+from bnb.solvers.run import PlanRun
 from tests.flowshop.brute import enumerated, flowshops, optimum
-from tests.support import STRATEGIES, assert_optimal, assert_sound, solve
+from tests.support import STRATEGIES, assert_optimal, assert_sound, encode, solve
 
 METHODS = ("auto", "bb1", "bb2", "gharbi")
 RULES = {"precedence", "rival", "window", "memory", "pairs", "triples", "reductions"}
@@ -23,8 +23,10 @@ def just_above(instance, best):
     """A start one step from optimal, which makes every filter cut as close as it can."""
     order = [row.job for row in best.schedule if row.machine == 0]
     swaps = [order[:k] + order[k : k + 2][::-1] + order[k + 2 :] for k in range(len(order))]
-    solver = instance._solver()
-    schedules = [solver.schedule(np.array([(job, 0) for job in swap], np.int32)) for swap in swaps]
+    encoding = encode(instance)
+    schedules = [
+        encoding.schedule(np.array([(job, 0) for job in swap], np.int32)) for swap in swaps
+    ]
     worse = [rows for rows in schedules if instance.evaluate(rows) > best.objective]
     return min(worse, key=instance.evaluate, default=None)
 

@@ -51,14 +51,14 @@ def every_schedule(instance):
     """Each left-shifted schedule, as a set of machines, each a tuple of (job, start, end)."""
     rows, schedules = rows_of(instance), set()
     for order in permutations([*range(len(rows)), *[None] * (instance.machines - 1)]):
-        lanes = [[]]
+        sequences = [[]]
         for job in order:
             if job is None:
-                lanes.append([])
+                sequences.append([])
             else:
-                start = max(rows[job][0], lanes[-1][-1][2] if lanes[-1] else 0)
-                lanes[-1].append((job, start, start + rows[job][1]))
-        schedules.add(frozenset(tuple(lane) for lane in lanes if lane))
+                start = max(rows[job][0], sequences[-1][-1][2] if sequences[-1] else 0)
+                sequences[-1].append((job, start, start + rows[job][1]))
+        schedules.add(frozenset(tuple(sequence) for sequence in sequences if sequence))
     return schedules
 
 

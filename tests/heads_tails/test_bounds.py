@@ -9,8 +9,9 @@ from hypothesis import given, settings
 import bnb
 from bnb.kernels.heads_tails.lifting import busiest_share, jobs_for_share
 from bnb.kernels.runtime.control import Control
-from bnb.problems.heads_tails.bounds import opening_bounds
-from bnb.problems.heads_tails.generator import long_and_short
+from bnb.problems.heads_tails import long_and_short
+from bnb.solvers.heads_tails.bounds import opening_bounds
+from bnb.solvers.heads_tails.params import Params
 from tests.heads_tails.support import instances, jobs_of, optimum, rows_of
 
 EXAMPLE_1 = bnb.HeadsTails(
@@ -81,7 +82,7 @@ def test_no_bound_exceeds_the_optimum(instance):
     bounds = bnb.lower_bounds(instance)
     assert len(bounds) == 19
     assert max(bounds.values()) <= optimum(instance)
-    assert max(opening_bounds(jobs_of(instance), Control())) <= optimum(instance)
+    assert max(opening_bounds(jobs_of(instance), Params(), Control())) <= optimum(instance)
 
 
 @settings(max_examples=150)

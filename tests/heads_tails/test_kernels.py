@@ -17,9 +17,10 @@ from bnb.kernels.heads_tails.repacking import repack
 from bnb.kernels.heads_tails.subset_sum import fullest_subset
 from bnb.kernels.heads_tails.windows import tighten
 from bnb.kernels.runtime.control import Control
-from bnb.problems.heads_tails.generator import long_and_short
-from bnb.problems.heads_tails.rounding import round_paths
-from bnb.problems.schedule import plan_of
+from bnb.problems.heads_tails import long_and_short
+from bnb.solvers.encoding import plan_of
+from bnb.solvers.heads_tails.params import Params
+from bnb.solvers.heads_tails.rounding import round_paths
 from tests.heads_tails.support import every_schedule, instances, jobs_of, optimum, rows_of
 from tests.support import solve
 
@@ -30,7 +31,7 @@ def test_tightening_keeps_every_schedule_within_the_target_and_its_cost(instance
     target = optimum(instance) + slack
     narrowed = tighten(jobs_of(instance), target, 10**9, Control())
     for schedule in every_schedule(instance):
-        rows = [row for lane in schedule for row in lane]
+        rows = [row for sequence in schedule for row in sequence]
         cost = max(end + instance.delivery[job] for job, _, end in rows)
         if cost <= target:
             assert all(start >= narrowed.release[job] for job, start, _ in rows)
@@ -82,7 +83,7 @@ def test_rounding_the_paths_packs_pairs_and_triples():
     instance = bnb.HeadsTails(40, [0] * 100, lengths, [0] * 100)
     jobs, best = jobs_of(instance), int(-(-lengths.sum() // 40))
     ceiling = jobs.cost(list_schedule(jobs))
-    plan, _ = round_paths(jobs, best, ceiling, 10**9, Random(0), Control())
+    plan, _ = round_paths(jobs, Params(), best, ceiling, 10**9, Random(0), Control())
     assert sorted(plan[:, 0]) == list(range(100))
     assert jobs.cost(plan) <= best + 5 < ceiling - 20
 
@@ -90,7 +91,7 @@ def test_rounding_the_paths_packs_pairs_and_triples():
 @given(instances(machines=(2, 3), min_jobs=4))
 def test_rounding_always_gives_a_whole_plan(instance):
     jobs, target = jobs_of(instance), optimum(instance)
-    plan, _ = round_paths(jobs, target, target + jobs.grain, 10**7, Random(0), Control())
+    plan, _ = round_paths(jobs, Params(), target, target + 1, 10**7, Random(0), Control())
     assert sorted(plan[:, 0]) == list(range(jobs.count))
     assert jobs.cost(plan) >= target
 

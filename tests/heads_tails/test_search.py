@@ -17,7 +17,7 @@ from bnb.kernels.heads_tails.packing_tree import PackingTree
 from bnb.kernels.heads_tails.paths import Paths
 from bnb.kernels.runtime.control import Control
 from bnb.kernels.search.dive import Diver
-from bnb.problems.heads_tails.generator import long_and_short, wide
+from bnb.problems.heads_tails import long_and_short, wide
 from tests.heads_tails.support import instances, jobs_of, optimum, rows_of
 from tests.support import STRATEGIES, assert_optimal, solve
 

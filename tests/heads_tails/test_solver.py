@@ -10,14 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnb
-from bnb.problems.heads_tails.generator import long_and_short, wide
+from bnb.problems.heads_tails import long_and_short, wide
 from tests.heads_tails.support import every_schedule, instances, jobs_of, optimum
 from tests.support import STRATEGIES, assert_optimal, assert_sound, solve
 
 SMALL = instances(machines=(1, 2, 3), max_jobs=5)
 
 
-def lanes_of(operations):
+def sequences_of(operations):
     machines = {row.machine for row in operations}
     return frozenset(
         tuple((row.job, row.start, row.end) for row in operations if row.machine == machine)
@@ -39,7 +39,7 @@ def test_a_prune_hook_meets_every_schedule_once_by_its_canonical_path(instance):
         return node.depth == instance.n_jobs
 
     assert solve(instance, {"heuristic"}, prune=refuse_leaves).status == "infeasible"
-    assert Counter(map(lanes_of, leaves)) == Counter(every_schedule(instance))
+    assert Counter(map(sequences_of, leaves)) == Counter(every_schedule(instance))
     for path in list(leaves.values())[::7]:
         renumbered = [(job, jobs.machines - 1 - machine) for job, machine in path]
         by_machine = np.array(sorted(renumbered, key=lambda move: move[1]), np.int32)
@@ -49,28 +49,28 @@ def test_a_prune_hook_meets_every_schedule_once_by_its_canonical_path(instance):
 @settings(max_examples=120)
 @given(SMALL, st.integers(0, 99), st.sampled_from(STRATEGIES), st.sampled_from([(), {"heuristic"}]))
 def test_a_prune_hook_is_a_side_constraint(instance, salt, strategy, without):
-    def is_banned(lanes):
+    def is_banned(sequences):
         """Some jobs may not start at certain times, nor follow certain others."""
         return any(
-            hash((salt, job, start, lane[place - 1][0] if place else -1)) % 4 == 0
-            for lane in lanes
-            for place, (job, start, _) in enumerate(lane)
+            hash((salt, job, start, sequence[place - 1][0] if place else -1)) % 4 == 0
+            for sequence in sequences
+            for place, (job, start, _) in enumerate(sequence)
         )
 
     costs = [
-        max(end + instance.delivery[job] for lane in schedule for job, _, end in lane)
+        max(end + instance.delivery[job] for sequence in schedule for job, _, end in sequence)
         for schedule in every_schedule(instance)
         if not is_banned(schedule)
     ]
     result = solve(
         instance,
         without,
-        prune=lambda node: is_banned(lanes_of(node.operations)),
+        prune=lambda node: is_banned(sequences_of(node.operations)),
         strategy=strategy,
     )
     if costs:
         assert_optimal(instance, result, min(costs))
-        assert not is_banned(lanes_of(result.schedule))
+        assert not is_banned(sequences_of(result.schedule))
     else:
         assert result.status == "infeasible"
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import bnb
 
 TOPS = (0, 1, 2, 3, 5, 9, 30, 30)
-SEARCH_ONLY = {"heuristic", "root bound", "shortcuts"}
+SEARCH_ONLY = {"heuristic", "root bound", "shortcut"}
 REFERENCE = {
     row["name"]: (bnb.from_dict(row["instance"]), row["upper"])
     for row in map(json.loads, Path(__file__).with_name("reference.jsonl").read_text().splitlines())
@@ -78,11 +78,11 @@ def every_schedule(instance):
     for order in permutations(range(n_jobs)):
         for n_cuts in range(min(instance.machines, n_jobs)):
             for cuts in combinations(range(1, n_jobs), n_cuts):
-                lanes = tuple(order[start:stop] for start, stop in pairwise((0, *cuts, n_jobs)))
-                if list(lanes) == sorted(lanes):
-                    yield lanes
+                sequences = tuple(order[start:stop] for start, stop in pairwise((0, *cuts, n_jobs)))
+                if list(sequences) == sorted(sequences):
+                    yield sequences
 
 
-def lanes_of(rows):
+def sequences_of(rows):
     machines = sorted({row.machine for row in rows})
     return tuple(tuple(row.job for row in rows if row.machine == machine) for machine in machines)

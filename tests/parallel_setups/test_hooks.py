@@ -7,17 +7,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnb
-from bnb.problems.schedule import plan_of
+from bnb.solvers.encoding import plan_of
 from tests.parallel_setups.support import (
     REFERENCE,
     SEARCH_ONLY,
     every_schedule,
     instances,
-    lanes_of,
     operations,
     optimum,
+    sequences_of,
 )
-from tests.support import STRATEGIES, assert_optimal, solve
+from tests.support import STRATEGIES, assert_optimal, encode, solve
 
 METHODS = ("auto", "nessah")
 
@@ -30,12 +30,12 @@ def test_prune_is_shown_every_schedule_once(instance):
     def refuse_all(node):
         assert node.depth == len(node.jobs) == len(node.operations)
         if node.depth == instance.n_jobs:
-            seen[lanes_of(node.operations)] += 1
+            seen[sequences_of(node.operations)] += 1
             # The path by which the search came is the one that a heuristic's plan is asked by.
             rows = node.operations
             plan = plan_of([row.job for row in rows], [row.machine for row in rows])
             shuffled = plan[(-plan[:, 1]).argsort(kind="stable")]
-            assert (instance._solver().canonical(shuffled) == plan).all()
+            assert (encode(instance).canonical(shuffled) == plan).all()
         return node.depth == instance.n_jobs
 
     result = solve(instance, SEARCH_ONLY, method="nessah", prune=refuse_all)
@@ -52,12 +52,20 @@ def test_prune_gives_the_best_schedule_that_it_allows(method, instance, seed, st
     def forbidden(rows):
         """Arbitrary pairs of neighbours, and arbitrary ends."""
         marks = [(row.job, row.end) for row in rows]
-        marks += [lane[at : at + 2] for lane in lanes_of(rows) for at in range(len(lane) - 1)]
+        marks += [
+            sequence[at : at + 2]
+            for sequence in sequences_of(rows)
+            for at in range(len(sequence) - 1)
+        ]
         return any(hash((seed, mark)) % 101 < 15 for mark in marks)
 
     schedules = (
-        [row for number, lane in enumerate(lanes) for row in operations(instance, lane, number)]
-        for lanes in every_schedule(instance)
+        [
+            row
+            for number, sequence in enumerate(sequences)
+            for row in operations(instance, sequence, number)
+        ]
+        for sequences in every_schedule(instance)
     )
     costs = sorted((sum(row.end for row in rows), rows) for rows in schedules)
     best = next((cost for cost, rows in costs if not forbidden(rows)), None)
@@ -77,7 +85,7 @@ def test_prune_gives_the_best_schedule_that_it_allows(method, instance, seed, st
 
 def test_a_side_constraint_on_25_jobs():
     instance, free = REFERENCE["n25-m3-a0.6"]
-    apart = lanes_of(bnb.solve(instance).schedule)[0][2:4]
+    apart = sequences_of(bnb.solve(instance).schedule)[0][2:4]
 
     def together(rows):
         machines = [row.machine for row in rows if row.job in apart]

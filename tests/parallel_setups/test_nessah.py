@@ -8,9 +8,9 @@ import bnb
 from bnb.kernels.parallel_setups.dispatch import PriorityRule, by_rule
 from bnb.kernels.parallel_setups.list_tree import obeys_triangle
 from bnb.kernels.runtime.control import Control
-from bnb.problems.parallel_setups.generator import uniform
+from bnb.problems.parallel_setups import uniform
 from tests.parallel_setups.support import REFERENCE, SEARCH_ONLY, instances, optimum
-from tests.support import STRATEGIES, assert_optimal, solve
+from tests.support import STRATEGIES, assert_optimal, encode, solve
 
 RULES = {"FS-active", "swap", "memory"}
 
@@ -86,7 +86,7 @@ def test_the_triangle_inequality_is_tested(instance):
     expected = all(
         setup[i, k] <= setup[i, j] + setup[j, k] for i in jobs for j in jobs for k in jobs if i != k
     )
-    assert obeys_triangle(instance._solver().shop, Control()) == expected
+    assert obeys_triangle(encode(instance).shop, Control()) == expected
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_the_triangle_inequality_is_tested(instance):
     ],
 )
 def test_priority_rules(release, processing, setup, first):
-    shop = bnb.ParallelSetups(1, release, processing, setup)._solver().shop
+    shop = encode(bnb.ParallelSetups(1, release, processing, setup)).shop
     assert {rule: by_rule(shop, rule, Control())[0, 0] for rule in PriorityRule} == first
 
 
@@ -120,6 +120,6 @@ def test_the_generator_follows_the_paper():
     assert 3600 < instance.release.max() <= 50.5 * 200 * 1.5 / 4
     assert (abs(instance.setup - 0.35 * shorter) <= 0.15 * shorter + 0.5).all()
     assert instance == uniform(200, 4, 1.5, 0.2, 0.5, seed=3) != uniform(200, 4, 1.5, 0.2, 0.5)
-    assert not obeys_triangle(instance._solver().shop, Control())
+    assert not obeys_triangle(encode(instance).shop, Control())
     with pytest.raises(ValueError, match="least share first"):
         uniform(5, 2, least_share=0.6)

@@ -11,9 +11,9 @@ import bnb
 from bnb.kernels.parallel_setups.annealing import Annealer
 from bnb.kernels.parallel_setups.dispatch import by_release
 from bnb.kernels.runtime.control import Control
-from bnb.problems.parallel_setups.generator import uniform
+from bnb.problems.parallel_setups import uniform
 from tests.parallel_setups.support import REFERENCE, SEARCH_ONLY, instances, operations, optimum
-from tests.support import STRATEGIES, assert_optimal, assert_sound, solve
+from tests.support import STRATEGIES, assert_optimal, assert_sound, encode, solve
 
 METHODS = ("auto", "nessah")
 CROWDED, CROWDED_OPTIMUM = REFERENCE["n25-m3-a0.6"]
@@ -141,23 +141,24 @@ def test_a_seed_fixes_the_run():
 
 @given(instances())
 def test_annealing_keeps_true_costs(instance):
-    solver = instance._solver()
-    start = by_release(solver.shop)
-    annealer = Annealer(solver.shop, Control(), start, 1)
+    encoding = encode(instance)
+    start = by_release(encoding.shop)
+    annealer = Annealer(encoding.shop, Control(), start, 1)
     annealer.run(3000, 10, 0.1)
-    cost = instance.evaluate(solver.schedule(annealer.plan))
-    assert optimum(instance) <= annealer.cost == cost <= solver.cost(start)
+    cost = instance.evaluate(encoding.schedule(annealer.plan))
+    assert optimum(instance) <= encoding.scale.true_cost(annealer.cost) == cost
+    assert annealer.cost <= encoding.cost(start)
 
 
 def test_annealing_comes_close():
-    shop = CROWDED._solver().shop
+    shop = encode(CROWDED).shop
     annealer = Annealer(shop, Control(), by_release(shop), 0)
     annealer.run(300_000, 50, 3)
-    assert annealer.cost <= 1.003 * CROWDED_OPTIMUM
+    assert encode(CROWDED).scale.true_cost(annealer.cost) <= 1.003 * CROWDED_OPTIMUM
 
 
 def test_times_too_large_for_a_grid_are_searched_without_one():
     setup = [[2**48 + (3 * row + column) % 7 for column in range(7)] for row in range(7)]
     instance = bnb.ParallelSetups(1, [0] * 7, [2**44 + job % 3 for job in range(7)], setup)
     expected = bnb.solve(instance, method="nessah").objective
-    assert_optimal(instance, solve(instance, {"heuristic", "shortcuts"}), expected)
+    assert_optimal(instance, solve(instance, {"heuristic", "shortcut"}), expected)

@@ -8,7 +8,7 @@ from bnb.kernels.runtime.control import Control
 from bnb.kernels.unit_delay.chains import Chains
 from bnb.kernels.unit_delay.lists import Priority, list_schedule
 from bnb.kernels.unit_delay.swaps import Swaps
-from bnb.problems.unit_delay.generator import RATIOS, uniform
+from bnb.problems.unit_delay import RATIOS, uniform
 from tests.support import assert_optimal
 from tests.unit_delay.reference import delays, lb, makespan, node, shop
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import LowLevelCallable
 
 import bnb
-from bnb.problems.unit_delay.generator import uniform
+from bnb.problems.unit_delay import uniform
 from tests.support import STRATEGIES, assert_optimal, solve
 from tests.unit_delay.reference import best_completions, delays, lb, makespan, slots
 

@@ -10,8 +10,8 @@ from bnb.kernels.search.dive import Diver
 from bnb.kernels.unit_delay.bounds import prefix_bounds
 from bnb.kernels.unit_delay.lists import Priority, list_schedule
 from bnb.kernels.unit_delay.moukrim import MoukrimTree
-from bnb.problems.schedule import plan_of
-from bnb.problems.unit_delay.generator import RATIOS, few_delays, uniform
+from bnb.problems.unit_delay import RATIOS, few_delays, uniform
+from bnb.solvers.encoding import plan_of
 from tests.unit_delay.reference import lb, makespan, node, shop
 
 EXAMPLE_2_20 = (9, 9, 8, 8, 7, 7, 6, 6)

@@ -6,13 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnb
-from bnb.engine.options import Options
 from bnb.kernels.runtime.control import Halt
 from bnb.kernels.unit_delay.guided import GuidedTree
 from bnb.kernels.unit_delay.moukrim import TESTS, MoukrimTree
-from bnb.problems.run import PlanRun
-from bnb.problems.unit_delay.generator import few_delays, uniform
-from tests.support import STRATEGIES, assert_optimal, assert_sound, solve
+from bnb.problems.unit_delay import few_delays, uniform
+from tests.support import STRATEGIES, assert_optimal, assert_sound, solve, start
 from tests.unit_delay.reference import delays, lb, makespan, optimum, shop
 
 DEVICES = {
@@ -133,7 +131,7 @@ def test_an_initial_schedule_is_kept():
 )
 def test_a_pickled_tree_searches_alike(tree):
     def search(tree):
-        run = PlanRun(bnb.UnitDelay(UNATTAINED), Options())
+        run = start(bnb.UnitDelay(UNATTAINED))
         with pytest.raises(Halt):
             run.search(tree)
         return run.objective, run.nodes, run.cuts

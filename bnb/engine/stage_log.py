@@ -1,0 +1,119 @@
+"""How far the stages have got, as a checkpoint hands it from one run to the next."""
+
+import math
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from bnb.engine.checkpoint import Arrays
+from bnb.engine.run import Run
+
+StateT = TypeVar("StateT")
+
+TRIES = 2  # before a stage is left out: the first may have had only the end of a run
+MORE_TIME = 1.2  # a run with less than this times as long would be cut short too
+
+
+class Attempt(NamedTuple):
+    """An optional stage that is under way, and how things stood when it began."""
+
+    key: str
+    name: str
+    once: bool
+    seconds: float
+    nodes: int
+    progress: object
+
+
+class Shortfall(NamedTuple):
+    """How often a stage was cut short with nothing to go on from, and what was not enough."""
+
+    tries: int = 0
+    seconds: float = 0
+    nodes: int = -1
+
+
+class StageLog:
+    def __init__(self) -> None:
+        self.work, self.turn = 0, -1  # of the rounds
+        self._attempts: list[Attempt] = []  # the innermost last
+        self._finished: set[str] = set()
+        self._finished_earlier: set[str] = set()
+        self._shortfalls: dict[str, Shortfall] = {}
+        self._states: dict[str, Any] = {}
+        self._arrays: Arrays = {}
+
+    def keep(self, name: str, state: StateT) -> StateT:
+        """Save a dataclass of numbers and arrays from now on. Its fields get any saved values."""
+        if name not in self._states:
+            for field in vars(state):
+                if (saved := self._arrays.get(f"state {name} {field}")) is not None:
+                    setattr(state, field, saved if saved.ndim else saved.item())
+            self._states[name] = state
+        kept: StateT = self._states[name]
+        return kept
+
+    def was_finished(self, key: str) -> bool:
+        return self._path(key) in self._finished_earlier
+
+    def begin(self, run: Run, key: str, name: str, once: bool) -> bool:
+        """Note an attempt, unless earlier runs have shown that this one's limits are too short."""
+        key = self._path(key)
+        tries, seconds, nodes = self._shortfalls.get(key, Shortfall())
+        if tries >= TRIES and (
+            run.seconds_left() <= MORE_TIME * seconds or run.nodes_left() <= nodes
+        ):
+            return False
+        self._attempts.append(Attempt(key, name, once, run.seconds, run.nodes, self.progress(run)))
+        return True
+
+    def end(self, done: bool) -> None:
+        attempt = self._attempts.pop()
+        if done:
+            self._shortfalls.pop(attempt.key, None)
+            if attempt.once:
+                self._finished.add(attempt.key)
+
+    def progress(self, run: Run) -> object:
+        """Changes whenever there is more for a resumed run to go on from."""
+        numbers = {key: value for key, value in self._fields().items() if np.isscalar(value)}
+        return run.dived, len(self._finished), numbers
+
+    def to_saved(self, run: Run) -> tuple[dict[str, Any], Arrays]:
+        """As things would stand if the run ended now."""
+        header = {
+            "finished": sorted(self._finished_earlier | self._finished),
+            "shortfalls": self._shortfalls | self._shortfall(run),
+            "work": self.work,
+            "turn": self.turn,
+        }
+        return header, {**self._arrays, **self._fields()}
+
+    def restore(self, header: dict[str, Any], arrays: Arrays) -> None:
+        self._finished_earlier = set(header["finished"])
+        self._shortfalls = {key: Shortfall(*row) for key, row in header["shortfalls"].items()}
+        self.work, self.turn = header["work"], header["turn"]
+        self._arrays = {name: array for name, array in arrays.items() if name.startswith("state ")}
+
+    def _path(self, key: str) -> str:
+        return f"{self._attempts[-1].key}/{key}" if self._attempts else key
+
+    def _fields(self) -> dict[str, Any]:
+        return {
+            f"state {name} {field}": value
+            for name, state in self._states.items()
+            for field, value in vars(state).items()
+            if value is not None
+        }
+
+    def _shortfall(self, run: Run) -> dict[str, Shortfall]:
+        if not self._attempts or (attempt := self._attempts[-1]).progress != self.progress(run):
+            return {}
+        tries, seconds, nodes = self._shortfalls.get(attempt.key, Shortfall())
+        if run.control.reason == "node_limit":
+            nodes = max(nodes, run.nodes_left() + run.nodes - attempt.nodes)
+        elif run.control.reason == "time_limit" or not attempt.once:
+            seconds = max(seconds, run.seconds - attempt.seconds)
+        else:  # runs may be stopped from outside, unforeseen, and can do without this stage
+            seconds = math.inf
+        return {attempt.key: Shortfall(tries + 1, seconds, nodes)}

@@ -1,0 +1,54 @@
+"""What a problem says of itself, for files and the command line."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, NamedTuple, TypeVar
+
+from bnb.problems.validation import MAX_JOBS
+
+DrawT = TypeVar("DrawT", bound=Callable[..., Any])
+
+
+class Column(NamedTuple):
+    """A field of times. One that a table need not have is otherwise zero."""
+
+    field: str
+    headings: str = ""  # what people call it, in lower case and without spaces or "time"
+    required: bool = True
+    is_matrix: bool = False  # a column for each following job
+
+
+RELEASE = Column(
+    "release", "release releases r rj ri head heads ready arrival earlieststart", False
+)
+PROCESSING = Column("processing", "processing p pj pi proc process duration durations length body")
+
+
+class Option(NamedTuple):
+    """Annotates a generator's argument, which makes it an option of `bnb generate`."""
+
+    help: str
+    low: int = 0
+    high: int = 10**6
+
+
+Seed = Annotated[int, Option("the same seed draws the same instance", high=2**63 - 1)]
+Longest = Annotated[int, Option("the longest processing time", 1, 10**9)]
+Machines = Annotated[int, Option("how many parallel machines", 1)]
+Spread = Annotated[float, Option("the longest head or tail, over a machine's mean load")]
+
+
+class Generator(NamedTuple):
+    draw: Callable[..., Any]  # an instance, from the number of jobs and then the options
+    help: str
+    max_jobs: int
+
+
+GENERATORS: dict[str, Generator] = {}
+
+
+def generator(family: str, help: str, max_jobs: int = MAX_JOBS) -> Callable[[DrawT], DrawT]:
+    def register(draw: DrawT) -> DrawT:
+        GENERATORS[family] = Generator(draw, help, max_jobs)
+        return draw
+
+    return register

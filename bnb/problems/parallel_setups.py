@@ -1,0 +1,110 @@
+"""The rules and the random instances of parallel machines with setups and release dates."""
+
+from collections.abc import Iterable
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnb.problems import validation
+from bnb.problems.description import (
+    PROCESSING,
+    RELEASE,
+    Column,
+    Machines,
+    Option,
+    Seed,
+    Spread,
+    generator,
+)
+from bnb.problems.instance import Instance
+from bnb.problems.schedule import Timetable
+from bnb.problems.validation import Times
+
+MAX_JOBS = 10_000  # the setup matrix alone is then 800 MB
+
+
+class ParallelSetups(Instance):
+    """Each job runs on one of the identical `machines`. Minimises the sum of the ends.
+
+    After job i, job j starts no earlier than max(end of i + setup[i][j], release[j]). A machine's
+    first job needs no setup, and the setups need not obey the triangle inequality.
+    """
+
+    problem = "parallel-setups"
+    _fields = ("machines", "release", "processing", "setup")
+    _objective = "total completion time"
+    _columns = RELEASE, PROCESSING, Column("setup", "setup setups s sj changeover", is_matrix=True)
+
+    release: Times
+    processing: Times
+    setup: Times
+
+    def __init__(
+        self,
+        machines: int,
+        release: ArrayLike,
+        processing: ArrayLike,
+        setup: ArrayLike,
+        names: Iterable[str] | None = None,
+    ) -> None:
+        machines = validation.machine_count(machines)
+        heads = validation.times("release", release)
+        n_jobs = len(heads)
+        if n_jobs > MAX_JOBS:
+            raise validation.InstanceError(
+                f"release has {n_jobs:,} jobs, and the limit with setups is {MAX_JOBS:,}"
+            )
+        lengths = validation.times("processing", processing, n_jobs)
+        setups = validation.matrix("setup", setup, n_jobs)
+        work = validation.total(lengths) + validation.total(setups.max(axis=0, initial=0))
+        worst = n_jobs * (int(heads.max(initial=0)) + work)
+        validation.check_objective(worst, "release, processing and setup")
+        self._freeze(n_jobs, machines, names, release=heads, processing=lengths, setup=setups)
+
+    def _lengths(self, table: Timetable) -> Times:
+        return self.processing[table.job]
+
+    def _arrivals(self, table: Timetable) -> Times:
+        return self.release[table.job]
+
+    def _setups(self, table: Timetable) -> Times:
+        last = table.previous(table.job, first=-1)
+        return np.where(last < 0, 0, self.setup[last, table.job])
+
+    def _cost(self, table: Timetable) -> int:
+        return validation.total(table.end)
+
+    def _waits(self, table: Timetable) -> dict[str, Timetable]:
+        return {"before release": table._replace(start=0 * table.start, end=self._arrivals(table))}
+
+
+SPREADS = (0.6, 0.8, 1.5, 2.0, 3.0)
+SETUP_SHARES = ((0.01, 0.1), (0.05, 0.1), (0.1, 0.2), (0.2, 0.5), (0.1, 0.5))
+
+
+@generator("parallel-setups", "as Nessah et al.", max_jobs=3000)  # or its file is too large to read
+def uniform(
+    n_jobs: int,
+    machines: Machines,
+    spread: Spread = 0.8,
+    least_share: Annotated[float, Option("the shortest setup, over its shorter job")] = 0.1,
+    most_share: Annotated[float, Option("the longest setup, over its shorter job")] = 0.5,
+    seed: Seed = 0,
+) -> ParallelSetups:
+    """Lengths from 1 to 100. The paper's 25 classes are SPREADS by SETUP_SHARES.
+
+    Releases are uniform up to `spread` times a machine's expected load. Each setup is its own
+    uniform share of the shorter of its two jobs, rounded to a whole number.
+    """
+    if machines < 1 or not 0 <= n_jobs <= MAX_JOBS:
+        raise ValueError(f"machines must be at least 1, and jobs from 0 to {MAX_JOBS:,}")
+    if not (0 <= spread <= 1e6 and 0 <= least_share <= most_share <= 1e6):
+        raise ValueError("spread and the shares must be from 0 to 1e6, and the least share first")
+    random = np.random.default_rng(seed)
+    processing = random.integers(1, 100, n_jobs, endpoint=True)
+    release = random.integers(0, int(50.5 * n_jobs * spread / machines), n_jobs, endpoint=True)
+    shares = random.uniform(least_share, most_share, (n_jobs, n_jobs))
+    setup = np.rint(shares * np.minimum.outer(processing, processing)).astype(np.int64)
+    np.fill_diagonal(setup, 0)
+    return ParallelSetups(machines, release, processing, setup)

@@ -1,0 +1,24 @@
+"""The solver of each problem."""
+
+from pkgutil import resolve_name
+from typing import Any
+
+from bnb.problems.flowshop import Flowshop
+from bnb.problems.heads_tails import HeadsTails
+from bnb.problems.instance import Instance
+from bnb.problems.parallel_setups import ParallelSetups
+from bnb.problems.unit_delay import UnitDelay
+from bnb.solvers.solver import Solver
+
+# By name, so that a program loads only the kernels that it uses.
+SOLVERS = {
+    Flowshop.problem: "bnb.solvers.flowshop.solver:FlowshopSolver",
+    HeadsTails.problem: "bnb.solvers.heads_tails.solver:HeadsTailsSolver",
+    ParallelSetups.problem: "bnb.solvers.parallel_setups.solver:ParallelSetupsSolver",
+    UnitDelay.problem: "bnb.solvers.unit_delay.solver:UnitDelaySolver",
+}
+
+
+def solver_for(instance: Instance) -> type[Solver[Any]]:
+    solver: type[Solver[Any]] = resolve_name(SOLVERS[instance.problem])
+    return solver

@@ -1,0 +1,1 @@
+"""One package for each problem's solver, and beside them what they all share."""

@@ -1,0 +1,106 @@
+"""The flowshop solver's rules and tuning. A typical time is that of the median job."""
+
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+
+from bnb.solvers.rules import Dominance
+
+
+class Rule(Enum):
+    BLEND = "the first bound"
+    PRICES = "the search for better prices than the first"
+    EXACT_LAGS = "lags as fine as is affordable, and not a tick coarser"
+    EXTENDED_NETWORK = "G2"
+    PER_JOB_BOUNDS = "holding one job at a time to exactly once"
+    PRECEDENCE = Dominance("Proposition 1")
+    RIVAL = Dominance("Propositions 2 and 3")
+    PAIRS = Dominance("Proposition 4, on G2's arcs")
+    TRIPLES = Dominance("Proposition 5, on G2's paths")
+    WINDOW = Dominance("Proposition 5, on a prefix's last jobs")
+    REDUCTIONS = Dominance("trimming G1 by the jobs on a node's paths")
+
+
+@dataclass(frozen=True)
+class Params:
+    # Numbers of jobs.
+    small: int = 12  # up to here, LR2 proves sooner than a network is built
+    medium: int = 49  # up to here, half-converged prices or LR2 alone are often enough
+    large: int = 150  # beyond, a better incumbent saves more than its annealing costs
+    most_for_networks: int = 400  # beyond, pricing G1 outlasts any sensible limit
+    most_for_relations: int = 5000  # their tables are quadratic
+
+    # Annealing. More moves give a better cutoff, and so smaller networks.
+    small_moves: int = 5  # for each pair of jobs; other instances get one for each triple
+    published_moves: int = 20  # for each triple, in place of the paper's dynasearch
+    most_first_moves: int = 2 * 10**6  # so that the bound soon has its turn
+    most_moves: int = 3 * 10**7  # about a second
+    hot_moves: int = 4000  # a job: a shorter cooling has no time to undo a hot start
+    cooling: int = 25  # the first temperature over the last
+    reach: int = 16  # places that a job may move: further moves are seldom accepted
+
+    # The search without networks.
+    window: int = 3  # last jobs tested: beside a sweep's dominance, few are quicker
+    published_window: int = 5
+    share_step: int = 4  # to the two other blends tried at each node, in twentieths
+    round_moves: int = 4 * 10**6  # annealed in the first round between its dives
+    moves_per_node: int = 100  # and job: a proof is rarely in reach, so most time goes to annealing
+    round_growth: int = 3
+
+    # The lag network G1. Finer lags give a better bound, and dearer steps.
+    most_lag_arcs: int = 2 * 10**9  # before any fixing
+    bytes_per_lag: int = 200  # and position, with the copies made of it
+    fewest_lags: int = 20  # with room for fewer, LR2 is the better bound
+    lags_per_pair: int = 100  # of jobs: a small instance is searched sooner than finer ones priced
+    ticks_per_job: int = 12  # in a typical time: finer ticks gain nothing that the search notices
+    fewest_ticks: int = 300  # in a typical time, however few the jobs
+
+    # G1's prices. The proof's work grows exponentially with the gap that they leave.
+    first_step: float = 2  # typical times
+    dilation: float = 6  # of the r-algorithm: more learns faster, and forgets more
+    patience: int = 8  # failed steps before the conjugate method shortens its stride
+    early_steps: int = 2  # a job, before a medium instance's first beam
+    steps: int = 7  # a job, at most
+    published_steps: int = 30  # the conjugate method needs more
+    spare_steps: int = 50  # on top, for few jobs
+    fewest_steps: int = 3  # a job, before a stall counts
+    burst: tuple[int, int, int] = 4, 10, 25  # jobs for each step between fixings; least; most
+    published_memory: int = 3  # steps a job over which its gain is judged; the r-algorithm gets 1
+    stall: float = 0.02  # of the gap: a smaller gain ends the pricing
+
+    # Beams on G1. A wider one is dearer, and likelier to find the optimum or to prove it.
+    early_width: int = 4  # a job
+    published_width: int = 20  # a job
+    small_network: int = 150_000  # arcs: a beam may then spare G2
+    small_width: int = 1000
+    fine_time: int = 250  # a typical time beyond which few lags coincide, and G2 swells
+    fine_widths: tuple[int, int] = 500, 10_000  # the first, and the limit if lags are rounded
+    fine_states_per_arc: int = 2  # the limit if they are exact: G2 is then the cheaper proof
+    width_growth: int = 4
+
+    # The extended network G2.
+    most_arcs: int = 2 * 10**8
+    most_coarse_arcs: int = 10**6  # over rounded lags it either is small or explodes
+    bytes_per_arc: int = 20  # at the peak of building and filtering
+    large_network: int = 10**7  # arcs: one more beam then pays, as each unit of gap counts
+    last_width: int = 100  # a job
+    borrowed_shares: tuple[float, ...] = 1, 0.9, 0.7, 0.4, 0  # of the way to the core's prices
+
+    # Its core: the arcs of least slack, which give its prices cheaply.
+    core_lag_arcs: int = 15  # for each pair of jobs
+    least_core_slack: float = 1.2  # typical times: a narrower core holds no good order
+    core_arcs: tuple[int, int] = 20, 10**5  # allowed for each state of its beam, and on top
+    core_width: int = 20  # a job
+    core_step: float = 10  # times G1's last step, which has shrunk too far for a new network
+    core_steps: Fraction = Fraction(3, 5)  # a job
+    core_growth: tuple[float, int] = 1.5, 3  # of the slack, and of the width
+    last_core_share: Fraction = Fraction(2, 3)  # of the gap: a wider one costs as much as G2
+
+    # Tentative cutoffs, each proved by dives. Small steps repeat work, and large ones overshoot.
+    restricted_slack: tuple[float, float] = 2, 1.2  # under prune: typical times, and their growth
+    dive_slack: tuple[float, float] = 0.5, 1.1  # the same, with a good incumbent
+    tentative_arcs: int = 10**6  # of G2 under each: beyond, G1 is searched
+    published_arcs: int = 300_000  # of G1, beyond which bb2 tries them, as in the paper
+    published_shares: tuple[int, ...] = 2, 3, 4, 5  # of the gap, in fifths
+    published_ascent: tuple[float, int] = 0.3, 4  # on G2: the step and the patience
+    published_filterings: int = 4  # of G2, each followed by a step for every other job

@@ -1,0 +1,167 @@
+"""The flowshop's methods, each in rising order of effort. See docs/flowshop.md."""
+
+import math
+from collections.abc import Generator
+from functools import cached_property
+from itertools import count, takewhile
+
+from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
+from bnb.kernels.flowshop.blend import BlendTree
+from bnb.kernels.flowshop.shop import Relations
+from bnb.kernels.lagrangian.subgradient import Subgradient
+from bnb.solvers.encoding import plan_of
+from bnb.solvers.flowshop.blend import PARTS, best_blend
+from bnb.solvers.flowshop.bounds import named_bounds
+from bnb.solvers.flowshop.encoding import FlowshopEncoding
+from bnb.solvers.flowshop.extended import Core, Extended
+from bnb.solvers.flowshop.lags import Lags
+from bnb.solvers.flowshop.local_search import LocalSearch
+from bnb.solvers.flowshop.params import Params, Rule
+from bnb.solvers.lagrangian import tentative
+from bnb.solvers.rules import Common
+from bnb.solvers.solver import Solver
+
+
+class FlowshopSolver(Solver[FlowshopEncoding]):
+    methods = "auto", "bb1", "bb2", "gharbi"
+    encode, bounds, params = FlowshopEncoding, named_bounds, Params()
+
+    def stages(self) -> Stages:
+        run, params, n_jobs = self.run, self.params, self.n_jobs
+        self.blend = best_blend(self.encoding.shop)
+        self.local_search = LocalSearch(run, params, self.encoding.shop, self.blend)
+        run.raise_bound(self.blend.bound if run.uses(Rule.BLEND) else 0)
+        run.offer(plan_of(self.blend.order[:: 1 if run.uses(Common.HEURISTIC) else -1]), False)
+
+        small = n_jobs <= params.small and self.method == "auto" and run.uses(Common.SHORTCUT)
+        moves = (params.small_moves if small else n_jobs) * n_jobs**2
+        yield self.local_search.stage(min(moves, params.most_first_moves))
+        if n_jobs <= params.most_for_networks:
+            yield self.local_search.stage(min(moves, params.most_moves), n_jobs > params.large)
+            if self.method != "gharbi" and not small:
+                method = {"auto": self._auto, "bb1": self._bb1, "bb2": self._bb2}[self.method]
+                yield Stage("lag network", method, optional=True)
+        yield Stage("search", self._by_blends)
+
+    def _auto(self) -> Stages:
+        run, params, n_jobs = self.run, self.params, self.n_jobs
+        lags = Lags(run, params, self._relations, self.blend, published=False)
+        if n_jobs <= params.medium:
+            lags.converge(params.early_steps * n_jobs, self.local_search.target)
+            yield self._beam(lags, params.early_width * n_jobs)
+        lags.converge(params.steps * n_jobs + params.spare_steps, self.local_search.target)
+        if run.restricted:
+            yield from self._dive_under_rising_cutoffs(lags, *params.restricted_slack)
+
+        if lags.typical_time > params.fine_time:
+            width, coarse_limit = params.fine_widths
+            while width < (
+                params.fine_states_per_arc * lags.network.n_arcs // n_jobs
+                if lags.tick == 1
+                else coarse_limit
+            ):
+                yield self._beam(lags, width)
+                width *= params.width_growth
+        elif lags.network.n_arcs < params.small_network:
+            yield self._beam(lags, params.small_width)
+
+        if run.uses(Rule.EXTENDED_NETWORK):
+            if lags.tick == 1 or not run.uses(Common.SHORTCUT):
+                core = Core(lags)
+                yield Stage("extended network", core.explore, once=True)
+                yield Stage("extended network", self._prove_extended, core, optional=True)
+            if not run.can_sweep:
+                yield from self._dive_under_rising_cutoffs(lags, *params.dive_slack)
+        lags.prove()
+
+    def _prove_extended(self, core: Core) -> Stages:
+        params = self.params
+        extended = yield from core.extend(self.run.cutoff, params.most_arcs)
+        large, width = extended.network.n_arcs > params.large_network, params.last_width
+        yield Stage("per-job bounds", extended.beam, width * self.n_jobs, applies=large, once=True)
+        yield Stage("per-job bounds", extended.prove)
+
+    def _dive_under_rising_cutoffs(self, lags: Lags, slack: float, growth: float) -> Stages:
+        """They lift the bound, and need no good incumbent."""
+        run, slack = self.run, slack * lags.typical_time
+
+        def dive(cutoff: int) -> Stages:
+            extended = Extended(lags, cutoff, self.params.tentative_arcs)
+            yield Stage("filtering", extended.fix)
+            yield Stage("per-job bounds", extended.prove)
+
+        # Without any incumbent, a prune hook may leave nothing to find under any cutoff.
+        passes = takewhile(lambda _: run.best is not None, count())
+        cutoffs = (run.lower_bound + math.ceil(slack * growth**passed) for passed in passes)
+        for cutoff in tentative(run, cutoffs):
+            yield (stage := Stage("extended network", dive, cutoff, optional=True))
+            if not stage.done:
+                run.search(lags.tree(), cutoff)
+        run.search(lags.tree())
+
+    def _bb1(self) -> Stages:
+        lags = yield from self._price_as_published()
+        self.run.search(lags.tree())
+
+    def _bb2(self) -> Stages:
+        run, params = self.run, self.params
+        lags = yield from self._price_as_published()
+        prices, bound, gap = lags.prices, run.lower_bound, run.cutoff - run.lower_bound
+
+        def dive(cutoff: int) -> Stages:
+            nonlocal prices
+            extended = Extended(lags, cutoff, params.most_arcs)
+            method = Subgradient(prices, *params.published_ascent)
+            for _ in range(params.published_filterings):
+                yield Stage("filtering", extended.fix)
+                yield Stage("extended prices", extended.price, method, self.n_jobs // 2)
+            yield Stage("filtering", extended.fix_per_job)
+            prices = extended.prices
+            yield Stage("per-job bounds", lambda: run.search(extended.tree(), cutoff))
+
+        small = lags.network.n_arcs <= params.published_arcs and run.uses(Common.SHORTCUT)
+        shares, whole = params.published_shares, params.published_shares[-1]
+        cutoffs = [bound + -(-gap * share // whole) for share in shares[-1 if small else 0 :]]
+        for cutoff in tentative(run, cutoffs):
+            yield Stage("extended network", dive, cutoff, optional=True)
+        run.search(lags.tree())
+
+    def _price_as_published(self) -> Generator[Stage, None, Lags]:
+        params, n_jobs = self.params, self.n_jobs
+        lags = Lags(self.run, params, self._relations, self.blend, published=True)
+        lags.reduce()
+        lags.converge(
+            params.published_steps * n_jobs + params.spare_steps, self.local_search.target
+        )
+        yield self.local_search.stage(min(params.published_moves * n_jobs**3, params.most_moves))
+        yield self._beam(lags, params.published_width * n_jobs)
+        lags.reduce()
+        return lags
+
+    def _by_blends(self) -> Stages:
+        """The search of Gharbi et al., which needs no memory to speak of."""
+        run, params, share = self.run, self.params, self.blend.share
+        near = {max(share - params.share_step, 0), share, min(share + params.share_step, PARTS)}
+        thorough = self.method == "gharbi" and self.n_jobs <= params.most_for_relations
+        tree = BlendTree(self._relations, range(PARTS + 1) if thorough else sorted(near))
+        if self.n_jobs <= params.medium:
+            (run.prove if self.method == "auto" else run.search)(tree)
+            return
+        search, moves_per_node = run.open(tree), params.moves_per_node * self.n_jobs
+
+        def dive(moves: int) -> None:
+            search.advance(max(moves // moves_per_node, 1))
+
+        anneal = Turn("heuristic", self.local_search.cool, run.uses(Common.HEURISTIC))
+        yield Rounds([Turn("search", dive), anneal], params.round_moves, params.round_growth)
+
+    def _beam(self, lags: Lags, width: int) -> Stage:
+        applies = self.run.uses(Common.HEURISTIC)
+        return Stage("lag network", lags.beam, width, applies=applies, once=True)
+
+    @cached_property
+    def _relations(self) -> Relations:
+        run, params = self.run, self.params
+        window = params.window if self.method == "auto" else params.published_window
+        rules = run.uses(Rule.PRECEDENCE), run.uses(Rule.RIVAL), window * run.uses(Rule.WINDOW)
+        return Relations(self.encoding.shop, run.control, *rules, params.most_for_relations)

@@ -1,0 +1,64 @@
+"""The rules and tuning for heads and tails. A unit of work is a nanosecond or two."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from bnb.solvers.rules import Dominance
+
+
+class Rule(Enum):
+    BOUNDS = "the quick bounds that open a solve"
+    WEIGHTS = "the path bound"
+    WINDOWS = "energetic reasoning and edge finding"
+    CARLIER = Dominance("branching on blocks, for one machine")
+    COVER = Dominance("branching on whole machines")
+    PACKING = Dominance("filling one machine at a time, without heads or tails")
+    IDLE_TIME = Dominance("a job, if another fits before it")
+    EQUAL_LENGTH = Dominance("a job, if a more urgent one of its length is ready")
+
+
+@dataclass(frozen=True)
+class Params:
+    first_work: int = 100_000  # in the first round: less is lost in Python's overhead
+    first_work_per_job: int = 500  # on top, so that a turn gets past its setting up
+    rounds_under_prune: int = 7  # which ignore the hook, for a bound and a plan to repair
+    opening_work: int = 2 * 10**7  # for JPPB, which is quadratic in full
+    sizes_refined: int = 3  # subsets of the longest jobs that get their own heads and tails
+
+    # Local search.
+    failures: int = 2  # targets missed in a turn, before it ends
+    retreat: int = 4  # a miss divides the step below the incumbent by this, and a hit doubles it
+    annealing_after_repacking: int = 4  # divides its work, as repacking mostly does better
+    temperatures: tuple[float, ...] = 0.6, 1.0, 1.6  # no one factor suits all instances
+    lateness_per_length: int = 50  # the mean length over the most lateness that is thought small
+    coldness: int = 3  # cold searches do best: most of the way is made by moves that change nothing
+    subset_sizes: tuple[int, int] = 14, 36  # the fewest and most jobs in a subset sum
+    spare_bits: int = 6  # more jobs in it than an exact fit needs on average
+
+    # Rounding the path bound's programme.
+    rounding_jobs: int = 6  # a machine: with more, paths repeat jobs too often to be rounded
+    rounding_work: int = 10**6  # a machine: about what one attempt takes
+    rounding_share: int = 2  # times a turn's work
+    rounding_overdraft: int = 3  # times that, in one attempt: one that is cut short is wasted
+    polish: int = 4  # divides an attempt's work, to give that of the local search after it
+    programme_work: int = 200_000  # what Python takes to set one up
+    noise: float = 0.15  # in the choice of path, so that no two attempts are alike
+
+    # The path bound. Finer ticks and more jobs give a better bound, and dearer steps.
+    most_kinds: int = 500  # of jobs: the simplex basis is dense
+    most_arcs: int = 2**22  # kinds times ticks
+    most_ticks: int = 2**18
+    short: int = 4  # a job is short if the longest is this many times as long
+
+    # Branching. Each tree's share of a turn follows how often it is the one to end the proof.
+    blocks_share: float = 2
+    machines_share: float = 1.5
+    jobs_share: float = 0.5
+    block_work: int = 50  # a job, at each node of Carlier's tree
+    node_work: int = 100  # at any node of the others
+    job_work: int = 4  # a job, at each node that places one
+    crowding: int = 8  # jobs for each further unit: a large tree's open nodes cost more than time
+    loads_per_work: int = 100  # scanned, at each node that fills a machine
+    most_loads: int = 200_000
+    listing_work: int = 500  # for each load
+    bytes_per_load: int = 200  # with the copies made in sorting them

@@ -1,0 +1,81 @@
+"""Cheap bounds, then rounds of local search, the path bound and branching."""
+
+import numpy as np
+
+from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
+from bnb.kernels.heads_tails.full_tree import FullTree
+from bnb.kernels.heads_tails.subset_sum import MOST_ITEMS, bytes_for, fullest_subset
+from bnb.solvers.encoding import plan_of
+from bnb.solvers.heads_tails.bounds import longest_job, named_bounds, opening_bounds
+from bnb.solvers.heads_tails.branching import branchings
+from bnb.solvers.heads_tails.encoding import HeadsTailsEncoding
+from bnb.solvers.heads_tails.local_search import LocalSearch
+from bnb.solvers.heads_tails.params import Params, Rule
+from bnb.solvers.heads_tails.path_bound import PathBound
+from bnb.solvers.rules import Common
+from bnb.solvers.solver import Solver
+
+
+class HeadsTailsSolver(Solver[HeadsTailsEncoding]):
+    encode, bounds, params = HeadsTailsEncoding, named_bounds, Params()
+
+    def stages(self) -> Stages:
+        run, params, jobs = self.run, self.params, self.encoding.jobs
+        self.local_search = LocalSearch(run, params, jobs)
+        run.raise_bound(longest_job(jobs))
+        run.offer(self.local_search.plan, repair=False)
+        yield self._repair()
+        yield Stage("bounds", self._bound, applies=run.uses(Rule.BOUNDS), once=True)
+
+        self.path_bound = PathBound(run, params, jobs)
+        work = params.first_work + params.first_work_per_job * jobs.count
+        if run.restricted:
+            yield Stage("local search", self._ignore_the_hook, work, once=True)
+            yield Stage("search", run.search, FullTree(jobs))
+            return
+        searches = branchings(run, params, jobs, self.path_bound)
+        if jobs.machines == 1:  # Carlier's tree seldom needs help
+            yield Stage("trees", searches[0].advance, 2 * work)
+        is_one_subset_sum = jobs.is_plain and jobs.machines == 2 and jobs.count <= MOST_ITEMS
+        heuristic = run.uses(Common.HEURISTIC)
+        turns = [
+            Turn("local search", self.local_search.improve, heuristic),
+            Turn("weights", self._refute_and_round, run.uses(Rule.WEIGHTS)),
+            *(Turn("trees", search.take_turn) for search in searches),
+            Turn("subset sum", self._split_in_two, is_one_subset_sum and heuristic),
+        ]
+        yield Rounds(turns, work)
+
+    def _bound(self) -> None:
+        for bound in opening_bounds(self.encoding.jobs, self.params, self.run.control):
+            self.run.raise_bound(bound)
+            self.run.control.check()
+
+    def _refute_and_round(self, work: int) -> Stages:
+        self.path_bound.refute(self.run.cutoff, work)
+        applies = self.path_bound.settled and self.run.uses(Common.HEURISTIC)
+        yield Stage("rounding", self.local_search.improve_by_rounding, work, applies=applies)
+
+    def _split_in_two(self, work: int) -> None:
+        """Plain makespan on two machines is one subset sum. Solve it, once `work` covers that."""
+        run, jobs = self.run, self.encoding.jobs
+        if bytes_for(jobs.count) <= min(work, run.control.spare()):
+            half = fullest_subset(jobs.processing, int(jobs.processing.sum()) // 2, run.control)
+            run.offer(plan_of(np.arange(jobs.count), half))
+            run.raise_bound(run.cutoff)
+
+    def _ignore_the_hook(self, work: int) -> Stages:
+        """A bound, which holds for any hook, and a plan to repair."""
+        run, local_search = self.run, self.local_search
+        for _ in range(self.params.rounds_under_prune):
+            yield Stage(
+                "local search", local_search.improve, work, applies=run.uses(Common.HEURISTIC)
+            )
+            if run.uses(Rule.WEIGHTS):
+                yield Stage("weights", self.path_bound.refute, local_search.cost, work)
+            work *= 2
+        yield self._repair()
+
+    def _repair(self) -> Stage:
+        run = self.run
+        return Stage("repair", run.offer, self.local_search.plan, applies=run.restricted, once=True)

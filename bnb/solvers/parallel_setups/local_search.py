@@ -1,0 +1,59 @@
+"""Annealing for ever longer, on all of a run's threads."""
+
+from bnb.engine.pipeline import Stage
+from bnb.kernels.parallel_setups.annealing import Annealer
+from bnb.solvers.encoding import Plan
+from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
+from bnb.solvers.parallel_setups.params import Params
+from bnb.solvers.rules import Common
+from bnb.solvers.solver import Context
+
+
+class LocalSearch:
+    """Keeps the best plan that it knows, which a prune hook may well refuse."""
+
+    def __init__(self, run: Context, params: Params, jobs: ParallelSetupsEncoding, plan: Plan):
+        self.run, self.params, self.jobs, self.plan = run, params, jobs, plan
+        self.moves = min(params.first_moves * len(plan) ** 2, params.most_first_moves)
+        self.seed = run.seed
+
+    @property
+    def cost(self) -> int:
+        return self.jobs.cost(self.plan)
+
+    @property
+    def mean_wait(self) -> float:
+        """How much moving a job may matter: it holds up a queue as long as jobs tend to wait."""
+        waiting = self.cost - int(self.jobs.release.sum() + self.jobs.processing.sum())
+        return max(waiting / len(self.plan), self.jobs.shop.mean_duration(self.plan))
+
+    def next_stage(self) -> Stage:
+        """Each anneals for twice as long as the last."""
+        self._catch_up()
+        moves, self.moves = self.moves, 2 * self.moves
+        applies = self.run.uses(Common.HEURISTIC)
+        return Stage("local search", self.anneal, moves, applies=applies, once=True)
+
+    def anneal(self, moves: int) -> None:
+        run, params, shop = self.run, self.params, self.jobs.shop
+        self._catch_up()
+        # Two chains even on one thread, so that a second thread halves the time.
+        seeds = range(self.seed, self.seed + max(run.team.size, 2))
+        self.seed = seeds.stop
+        chains = [Annealer(shop, run.control, self.plan, seed) for seed in seeds]
+        hot = self.mean_wait / params.hot_divisor
+        cold = shop.mean_duration(self.plan) / params.cold_divisor
+
+        def cool(rank: int) -> None:
+            for chain in chains[rank :: run.team.size]:
+                chain.run(moves, hot, cold)
+
+        try:
+            run.team.each(cool)
+        finally:  # a run that is out of time still wants what was found
+            self.plan = min(chains, key=lambda chain: chain.cost).plan
+            run.offer(self.plan)
+
+    def _catch_up(self) -> None:
+        if self.run.best is not None:
+            self.plan = min(self.plan, self.run.best, key=self.jobs.cost)

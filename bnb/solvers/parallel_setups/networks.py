@@ -1,0 +1,108 @@
+"""The search of the networks that good prices leave."""
+
+from bnb.engine.pipeline import Stage, Stages
+from bnb.kernels.lagrangian.network import PathNetwork
+from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
+from bnb.kernels.parallel_setups.network import build_network
+from bnb.kernels.parallel_setups.network_tree import NetworkTree
+from bnb.kernels.search.tree import Tree
+from bnb.solvers.lagrangian import Ascent, PricedNetwork, Tentative
+from bnb.solvers.parallel_setups.params import Rule
+from bnb.solvers.parallel_setups.pricing import Pricing
+
+
+def search_networks(pricing: Pricing) -> Stages:
+    """Search ever larger networks, until one holds every schedule below the incumbent.
+
+    A narrow network is quick to build, and mostly holds a best schedule all the same: that
+    schedule's excess over the bound is spread over its machines. If the network that would close
+    the gap does not fit, this ends once the largest that does has been searched.
+    """
+    run, bound, growth = pricing.run, pricing.method.bound, pricing.params.last_growth
+    current, is_largest = run.keep("tentative", Tentative()), False
+    slack = max(current.cutoff - bound, 1) if current.cutoff else int(pricing.duration) + 1
+
+    def search(limit: int) -> Stages:
+        return Network(pricing, limit).search(is_largest)
+
+    while True:
+        current.cutoff = min(bound + slack, run.cutoff)
+        if run.lower_bound < current.cutoff:
+            yield (stage := Stage("network", search, current.cutoff, optional=True))
+            if not stage.done:
+                slack, is_largest = (current.cutoff - bound) * 2 // 3, True
+                continue
+        run.control.check()
+        if is_largest or slack > pricing.jobs.shop.n_jobs * pricing.span:  # prices then cut nothing
+            return
+        slack *= growth if run.cutoff - bound <= growth * slack else 2
+
+
+class Network(PricedNetwork[PathNetwork]):
+    def __init__(self, pricing: Pricing, limit: int) -> None:
+        run, self.params, self.shop = pricing.run, pricing.params, pricing.jobs.shop
+        grid, method = pricing.grid, pricing.method
+        arcs = min(run.control.spare() // self.params.bytes_per_arc, self.params.most_arcs)
+        network = build_network(
+            self.shop, grid, method.prices, limit, arcs, run.uses(Rule.ARC_SWAP)
+        )
+        super().__init__(run, network, grid.clip(method.prices), limit)
+        self._grid_method = method
+
+    def tree(self) -> Tree:
+        if self._tree is None:
+            self.network.label(self.prices)
+            self._tree = NetworkTree(self.shop, self.network, self.cutoff, self.run.restricted)
+        return self._tree
+
+    def search(self, is_largest: bool) -> Stages:
+        """A network that a wider one will replace gets one narrow beam, and the others a proof.
+
+        Under a prune hook all get a proof, as they hold the schedules most worth asking about.
+        """
+        if self.limit < self.run.cutoff and not is_largest:
+            yield self._beam(self.params.narrow_beam)
+            if self.limit < self.run.cutoff and not self.run.restricted:
+                return
+        yield from self._narrow_down()
+        if self.is_open:
+            self.prove()
+
+    def _narrow_down(self) -> Stages:
+        """Beams of rising width, each followed by as much work on the prices."""
+        run, params, network = self.run, self.params, self.network
+        state_work = params.arcs_per_state * self.shop.n_machines
+        width = max(params.first_beam_passes * network.n_arcs // state_work, params.narrow_beam)
+        steps = self.shop.n_jobs + params.stride
+        start = Ascent(self.prices, self._grid_method.step)
+        ascent = run.keep(f"network {self.limit}", start)
+        method = RAlgorithm(ascent.prices, ascent.step, metric=self._grid_method.metric)
+        if ascent.steps:
+            self.prices = ascent.prices
+            self.fix()
+
+        def reprice() -> None:
+            self.price(method, steps)
+            run.control.check()
+            ascent.prices, ascent.step, ascent.steps = (
+                self.prices,
+                method.step,
+                ascent.steps + steps,
+            )
+            self.fix()
+
+        def may_reprice() -> bool:
+            return self.is_open and ascent.steps < params.repricings * steps
+
+        spent = state_work * self.expanded
+        while width <= params.wide_beam and self.is_open and not run.hooked:
+            yield self._beam(width)
+            width *= params.width_growth
+            while may_reprice() and state_work * self.expanded - spent > steps * network.n_arcs:
+                spent += steps * network.n_arcs
+                reprice()
+        while may_reprice():
+            reprice()
+
+    def _beam(self, width: int) -> Stage:
+        return Stage("network", self.beam, width, applies=self.run.uses(Rule.BEAM), once=True)

@@ -1,0 +1,66 @@
+"""The rules and tuning for parallel setups. A duration is a job's mean time with its setup."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from bnb.solvers.rules import Dominance
+
+
+class Rule(Enum):
+    ROOT_BOUND = "the bounds that need no prices"
+    NETWORK = "the grid, and the networks built from it"
+    BEAM = "the beams on a network"
+    ARC_SWAP = Dominance("an arc, if its two jobs are better swapped whatever surrounds them")
+    FS_ACTIVE = Dominance("Theorem 2")
+    SWAP = Dominance("Corollary 1")
+
+
+@dataclass(frozen=True)
+class Params:
+    # The paper's lists.
+    few_jobs: int = 10  # they are then swept in less time than annealing would take
+    list_work_per_cell: int = 8  # of the grid: what a sweep, at jobs**3 for each place, may cost
+    least_list_width: int = 2  # a job: a narrower sweep of them proves nothing
+    most_rule_work: int = 10**9  # beyond, annealing uses the time better than a priority rule
+
+    # Annealing. More moves give a better cutoff, and so smaller networks.
+    first_moves: int = 10  # of a chain, for each pair of jobs
+    most_first_moves: int = 2_000_000  # so that the bound soon has its turn
+    hot_divisor: int = 2  # the mean wait, over the first temperature
+    cold_divisor: int = 15  # a duration, over the last
+
+    # The grid. Finer ticks give a better bound, and dearer steps.
+    most_items: int = 1200  # its rows: the r-algorithm is quadratic in them
+    most_cells: int = 12_000_000  # items times ticks
+    cells_per_triple: int = 300  # of jobs: a small instance is searched sooner than priced finely
+    bytes_per_cell: int = 128  # its labels, and the network builder's beside them
+    fewest_ticks: int = 8  # in a duration: with fewer, the preemptive bound is the better
+    rough_ticks: int = 64  # in a duration: enough to find rough prices
+    rough_saving: int = 3  # how much coarser a rough grid must be, to be worth pricing first
+
+    # First prices, read off a schedule.
+    decay: float = 10  # how fast idle time absorbs a delay, per duration on every machine
+    caution: float = 0.85  # paths repeat a job that is priced too high, so err low
+    samples: int = 800  # times at which a machine's worth is taken
+    short_setups: int = 8  # a good schedule uses about the shortest one in so many
+
+    # The grid's prices. The search grows exponentially with the gap that they leave.
+    first_step: float = 0.7  # of the mean wait
+    refined_step: float = 0.5  # of a duration, on moving from the rough grid to the fine one
+    stride: int = 20  # steps between looks at the progress, and before the first pause to anneal
+    jobs_per_stride_step: int = 4  # with many jobs, the looks are further apart
+    most_steps: int = 6  # for each job and step of a stride
+    easy_gap: float = 1.2  # durations, for each `easy_jobs`: searching then beats pricing on
+    easy_jobs: int = 60
+    stall: float = 0.1  # durations: a stride that gains no more is the last
+
+    # Networks and their beams. A wider beam is dearer, and likelier to find or prove the optimum.
+    most_arcs: int = 20_000_000
+    bytes_per_arc: int = 60  # with its share of the nodes' tables
+    last_growth: int = 4  # of the slack, if that reaches the incumbent; otherwise it doubles
+    narrow_beam: int = 128
+    wide_beam: int = 30_000  # beyond, the proof itself is about as quick
+    width_growth: int = 4
+    arcs_per_state: int = 700  # and machine: priced in the time that a beam expands one state
+    first_beam_passes: int = 4  # over the network's arcs: what a level of the first beam may cost
+    repricings: int = 6  # of a network, after which its prices have settled

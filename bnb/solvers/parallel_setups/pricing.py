@@ -1,0 +1,80 @@
+"""The Lagrangian bound: prices for the jobs, found on a grid of jobs and times."""
+
+import math
+
+from bnb.engine.pipeline import Stages
+from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
+from bnb.kernels.parallel_setups.grid import TimeGrid
+from bnb.kernels.runtime.control import TooLarge
+from bnb.solvers.lagrangian import Ascent
+from bnb.solvers.parallel_setups.guess import guess_prices
+from bnb.solvers.parallel_setups.local_search import LocalSearch
+from bnb.solvers.parallel_setups.ticks import choose_ticks, to_ticks
+from bnb.solvers.rules import Common
+
+MAX_CEILING = 2**58  # leaves a grid's labels room in 64 bits
+
+
+class Pricing:
+    """Once optimised, it has the finest `grid` and the `method` that has priced it."""
+
+    grid: TimeGrid
+    method: RAlgorithm
+
+    def __init__(self, local_search: LocalSearch) -> None:
+        self.local_search, plan = local_search, local_search.plan
+        self.run, self.params, self.jobs = local_search.run, local_search.params, local_search.jobs
+        shop, room = self.jobs.shop, self.run.control.spare()
+        self.duration = shop.mean_duration(plan)
+        # A job is worth no more than it would cost to run it last.
+        self.span = int(shop.ends(plan).max()) + int(self.jobs.processing.max() + self.duration)
+        self.ticks = choose_ticks(self.jobs, self.params, self.duration, self.span, room)
+
+    @property
+    def cells(self) -> int:
+        """The size of the finest grid, to which the effort is roughly proportional."""
+        n_jobs = self.jobs.shop.n_jobs
+        return n_jobs * self.span // self.ticks[-1] if self.ticks else self.params.most_cells
+
+    def optimise(self) -> Stages:
+        """Raise the bound on each grid in turn. Raises TooLarge if the times overflow a label."""
+        params, shop, local_search = self.params, self.jobs.shop, self.local_search
+        prices = guess_prices(self.jobs, local_search.plan, params)
+        ascent = Ascent(prices, params.first_step * local_search.mean_wait)
+        for index, tick in enumerate(self.ticks):
+            ticks = to_ticks(self.jobs, tick, self.span)
+            if ticks.ceiling * shop.n_machines > MAX_CEILING:
+                raise TooLarge("the times are too large for a grid's labels")
+            ascent = self.run.keep(f"grid {len(self.ticks) - index}", ascent)
+            self.grid = TimeGrid(self.run.team, ticks, shop.n_jobs, shop.n_machines)
+            self.method = RAlgorithm(ascent.prices, ascent.step, metric=ascent.metric)
+            yield from self._ascend(ascent)
+            step = params.refined_step * self.duration
+            ascent = Ascent(self.method.prices, step, steps=shop.n_jobs // 2)
+
+    def _ascend(self, ascent: Ascent) -> Stages:
+        run, params, method, n_jobs = self.run, self.params, self.method, self.jobs.shop.n_jobs
+        stride, before = max(params.stride, n_jobs // params.jobs_per_stride_step), -math.inf
+        easy = params.easy_gap * max(n_jobs / params.easy_jobs, 1) * self.duration
+        # No relaxation passes the annealer's plan, even if a prune hook has refused it.
+        target = min(run.cutoff, self.local_search.cost)
+        while True:
+            method.run(self.grid, 1, target)
+            run.raise_bound(method.bound)
+            run.control.check()
+            if ascent.converged:
+                return
+            ascent.update(method, 1)
+            steps, stalled = ascent.steps, False
+            if steps % stride == 0:
+                # The first steps only learn the shape of the dual, and may gain nothing.
+                stalled = steps > n_jobs and method.value - before <= params.stall * self.duration
+                before = method.value
+            is_easy = target - method.bound <= easy * run.uses(Common.SHORTCUT)
+            is_spent = steps > params.most_steps * (n_jobs + params.stride)
+            if is_easy or is_spent or stalled or method.settled:
+                ascent.converged = True
+                return
+            if steps % params.stride == 0 and (steps // params.stride).bit_count() == 1:
+                yield self.local_search.next_stage()
+                target = min(run.cutoff, self.local_search.cost)

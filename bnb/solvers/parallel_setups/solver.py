@@ -1,0 +1,98 @@
+"""The methods for parallel setups, each in rising order of effort. See docs/parallel-setups.md."""
+
+from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
+from bnb.kernels.parallel_setups.dispatch import PriorityRule, by_release, by_rule
+from bnb.kernels.parallel_setups.list_tree import ListTree, obeys_triangle
+from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
+from bnb.kernels.parallel_setups.turn_tree import PlainTree
+from bnb.kernels.search.tree import Tree
+from bnb.solvers.parallel_setups.bounds import named_bounds, unreleased_bound
+from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
+from bnb.solvers.parallel_setups.local_search import LocalSearch
+from bnb.solvers.parallel_setups.networks import search_networks
+from bnb.solvers.parallel_setups.params import Params, Rule
+from bnb.solvers.parallel_setups.pricing import Pricing
+from bnb.solvers.rules import Common
+from bnb.solvers.solver import Solver
+
+
+class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
+    methods = "auto", "nessah"
+    encode, bounds, params = ParallelSetupsEncoding, named_bounds, Params()
+
+    def stages(self) -> Stages:
+        self.plan = by_release(self.encoding.shop)  # the best so far, whatever a prune hook says
+        self.run.offer(self.plan, repair=False)
+        yield Stage("bounds", self._bound)
+        yield from self._auto() if self.method == "auto" else self._nessah()
+
+    def _nessah(self) -> Stages:
+        for rule in PriorityRule:
+            yield self._priority_rule(rule)
+        yield Stage("bounds", lambda: self.run.search(self._unpriced_tree()))
+
+    def _auto(self) -> Stages:
+        run, params, n_jobs = self.run, self.params, self.n_jobs
+        if n_jobs**2 * self.encoding.shop.n_machines <= params.most_rule_work:
+            yield self._priority_rule(PriorityRule.PRTF)
+        if n_jobs <= params.few_jobs:
+            yield self._sweep_of_lists(params.wide_beam)
+        local_search = LocalSearch(run, params, self.encoding, self.plan)
+        yield local_search.next_stage()
+
+        if run.uses(Rule.NETWORK) and n_jobs <= params.most_items:
+            pricing = Pricing(local_search)
+            # With few jobs or long waits, lists may be done in a fraction of the grid's time.
+            width = params.list_work_per_cell * pricing.cells // n_jobs**3
+            if width >= params.least_list_width * n_jobs:
+                yield self._sweep_of_lists(min(width, params.wide_beam))
+            yield Stage("prices", _by_networks, pricing, applies=bool(pricing.ticks), optional=True)
+            del pricing  # and with it the grid
+
+        tree = self._unpriced_tree()
+        if run.restricted:
+            yield Stage("search", run.search, tree)
+            return
+        search = run.open(tree)
+
+        def dive(moves: int) -> None:
+            search.advance(moves // n_jobs**2 + 1)
+
+        anneal = Turn("local search", local_search.anneal, run.uses(Common.HEURISTIC))
+        yield Rounds([Turn("search", dive), anneal], local_search.moves)
+
+    def _bound(self) -> None:
+        self.relaxation = PreemptiveBound(self.encoding.shop, self.run.control)
+        if self.run.uses(Rule.ROOT_BOUND):
+            self.run.raise_bound(self.relaxation.value)
+            if self.method == "auto":
+                self.run.raise_bound(unreleased_bound(self.encoding, self.relaxation.lengths))
+
+    def _priority_rule(self, rule: PriorityRule) -> Stage:
+        def dispatch(rule: PriorityRule) -> None:
+            plan = by_rule(self.encoding.shop, rule, self.run.control)
+            self.run.offer(plan, repair=self.method == "nessah")
+            self.plan = min(self.plan, plan, key=self.encoding.cost)
+
+        applies = self.run.uses(Common.HEURISTIC)
+        return Stage("priority rules", dispatch, rule, applies=applies, once=True)
+
+    def _sweep_of_lists(self, width: int) -> Stage:
+        def sweep() -> None:
+            self.run.sweep(self._unpriced_tree(), width)
+
+        applies = self.run.uses(Common.SHORTCUT) and not self.run.hooked
+        return Stage("bounds", sweep, applies=applies, once=True)
+
+    def _unpriced_tree(self) -> Tree:
+        run = self.run
+        if run.restricted:  # lists miss schedules that a hook may prefer
+            return PlainTree(self.relaxation)
+        fs_active = run.uses(Rule.FS_ACTIVE) and obeys_triangle(self.encoding.shop, run.control)
+        completes = self.method == "nessah" and run.uses(Common.HEURISTIC)
+        return ListTree(self.relaxation, fs_active, run.uses(Rule.SWAP), completes)
+
+
+def _by_networks(pricing: Pricing) -> Stages:
+    yield from pricing.optimise()
+    yield from search_networks(pricing)

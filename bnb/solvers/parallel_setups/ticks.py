@@ -1,0 +1,92 @@
+"""The jobs' times, rounded to the ticks of a grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
+from bnb.solvers.parallel_setups.params import Params
+
+OVERRUN = 4  # a network's last tick is at most this many horizons
+
+
+@dataclass(frozen=True)
+class Ticks:
+    """Times in ticks of length `tick`, rounded so that no job ends later than it truly does.
+
+    The arrays are by item. A job has one item, unless its length is zero. Such jobs could form a
+    cycle within one tick, so each has an item for every place in a run of them. Jobs that last come
+    first, and then the others by place: within a tick, every arc leads to a later item.
+    """
+
+    tick: int
+    exact: bool  # nothing was rounded
+    horizon: int  # no price is higher
+    limit: int  # no network goes further
+    last_tick: int  # no left-shifted schedule ends later
+    longest_setup: int
+    ceiling: int  # above any path's cost, and any sum of prices
+    job: NDArray[np.int32]
+    release: NDArray[np.int32]
+    length: NDArray[np.int32]
+    setup: NDArray[np.int32]
+
+
+def choose_ticks(
+    jobs: ParallelSetupsEncoding, params: Params, duration: float, span: int, room: int
+) -> list[int]:
+    """The ticks of the grids to price, coarsest first. There are none if no useful grid fits."""
+    n_jobs = jobs.shop.n_jobs
+    # Rounding costs a job half a tick for each job ahead of it on its machine. At this many ticks
+    # to a job, all of that together is about half of one job's length.
+    enough = max(n_jobs**2 / (2 * jobs.shop.n_machines), params.rough_ticks)
+    tick = 1 if duration <= 2 * enough else int(duration / enough)
+    cells = min(
+        room // params.bytes_per_cell, params.most_cells, params.cells_per_triple * n_jobs**3
+    )
+    while (items := _count_items(jobs, tick)) * (span // tick) > cells:
+        tick += tick // 4 + 1
+        if tick * params.fewest_ticks > duration:
+            return []
+    if items > params.most_items:
+        return []
+    rough = int(duration / params.rough_ticks)
+    worthwhile = rough >= params.rough_saving * tick and _count_items(jobs, rough) <= 2 * items
+    return [rough, tick] if worthwhile else [tick]
+
+
+def to_ticks(jobs: ParallelSetupsEncoding, tick: int, span: int) -> Ticks:
+    """Round the times down to multiples of `tick`, with a horizon at `span`."""
+    horizon = span // tick + 1
+    beyond = OVERRUN * horizon + 1
+    # A job's remainder is not lost: it joins the release or the setup before it.
+    length, remainder = np.divmod(jobs.processing, tick)
+    release, early = np.divmod(jobs.release + remainder, tick)
+    setup, short = np.divmod(jobs.setup + remainder, tick)
+    np.fill_diagonal(setup, 0)
+    np.fill_diagonal(short, 0)
+
+    lasting, instant = np.flatnonzero(length), np.flatnonzero(length == 0)
+    job = np.concatenate([lasting, np.tile(instant, len(instant))])
+    place = np.repeat(np.arange(len(instant) + 1), [len(lasting)] + [len(instant)] * len(instant))
+    allowed = (job[:, None] != job) & ((place == 0) | (place == place[:, None] + 1))
+    longest_path = (beyond // int(length[lasting].min(initial=beyond)) + 1) * (len(instant) + 1)
+    return Ticks(
+        tick=tick,
+        exact=not (remainder.any() or early.any() or short.any()),
+        horizon=horizon,
+        limit=OVERRUN * horizon,
+        last_tick=int(release.max() + length.sum() + setup.max(axis=0).sum()),
+        longest_setup=int(setup.max()),
+        ceiling=max(longest_path, jobs.shop.n_jobs) * (beyond + horizon) * tick,
+        job=job.astype(np.int32),
+        release=release[job].astype(np.int32),
+        length=length[job].astype(np.int32),
+        setup=np.where(allowed, setup[np.ix_(job, job)], beyond).clip(max=beyond).astype(np.int32),
+    )
+
+
+def _count_items(jobs: ParallelSetupsEncoding, tick: int) -> int:
+    instant = int(np.count_nonzero(jobs.processing < tick))
+    return jobs.shop.n_jobs - instant + instant**2

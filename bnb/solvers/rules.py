@@ -1,0 +1,17 @@
+"""The parts of a solver that tests switch off, to expose the rest."""
+
+from enum import Enum
+
+
+class Dominance(str):
+    """Describes a rule that keeps some best schedule, but not all. It is off under a prune hook."""
+
+
+class Common(Enum):
+    """Each solver has an enum `Rule` of its own beside these."""
+
+    HEURISTIC = "every source of schedules but the exact search"
+    SHORTCUT = "the quicker route that an easy instance takes, past the main stages"
+    SWEEP = "proofs level by level, in place of dives"
+    FIXING = "cost fixing of a network that is already built"
+    MEMORY = Dominance("a state, if another with the same jobs is no worse")

@@ -1,0 +1,204 @@
+"""A run on a scheduling instance: it joins a solver's stages to the engine."""
+
+import math
+from collections.abc import Set
+from enum import Enum
+from functools import partial
+from typing import Any
+
+from bnb.engine.options import Options
+from bnb.engine.pipeline import Pipeline
+from bnb.engine.run import Run
+from bnb.engine.search import Search
+from bnb.engine.stage_log import StageLog
+from bnb.kernels.runtime.control import INFINITE
+from bnb.kernels.search.hooks import Hook
+from bnb.kernels.search.sweep import Sweep
+from bnb.kernels.search.tree import Tree
+from bnb.problems.instance import Instance
+from bnb.problems.schedule import Schedule, read_timetable
+from bnb.solvers.checkpoint import Checkpoint
+from bnb.solvers.encoding import Plan, plan_of
+from bnb.solvers.explorer import TreeExplorer
+from bnb.solvers.repair import Repair
+from bnb.solvers.rules import Common, Dominance
+from bnb.solvers.solver import Solver, StateT
+
+SWEEP_BYTES = 3 * 2**30  # what an exact sweep may take, unless a memory limit allows it more
+STATE_COPIES, STATE_OVERHEAD = 8, 600  # a place in a level holds its children too, and links
+FIRST_REPAIR_NODES = 200_000  # under a prune hook, before the search pauses for a repair
+REPAIR_SPACING = 1.25  # each pause comes this much later, as repairs find less and less
+SEED_STRIDE = 1_000_003  # from one resumed run to the next: solvers count up from their seed
+
+
+class PlanRun(Run):
+    """The solver's Context. `without` is for tests and benchmarks: the rules to switch off."""
+
+    lower_bound: int
+
+    def __init__(
+        self,
+        solver: type[Solver[Any]],
+        instance: Instance,
+        options: Options,
+        without: Set[Enum] = frozenset(),
+    ) -> None:
+        super().__init__(options, lower_bound=0)
+        if options.method not in solver.methods:
+            methods = ", ".join(solver.methods)
+            raise ValueError(f"{instance.problem} has no method {options.method!r}: try {methods}")
+        self.seed = int(options.seed) % 2**63
+        self.restricted = options.prune is not None
+        self.hooked = self.restricted or options.bound is not None or callable(options.strategy)
+        self._solver, self._without, self._log = solver, without, StageLog()
+        # A sweep shows hooks no node, and can be neither saved nor sent to a cluster.
+        dives = self.hooked or options.checkpoint is not None or options.executor is not None
+        self.can_sweep = self.uses(Common.SWEEP) and not dives
+        self.encoding = solver.encode(instance)
+        self._checkpoint: Checkpoint | None = None
+        self._repair: Repair | None = None
+        if options.prune is not None:
+            prune = Hook(options.prune, False, self.encoding, self.control)
+            self._repair = Repair(self.encoding, prune, self.seed, self.uses(Common.HEURISTIC))
+        if options.bound is not None:
+            Hook(options.bound, True, self.encoding, self.control)  # refuses a wrong signature now
+
+    def solve(self) -> None:
+        initial = self._initial_plan()
+        if self.options.checkpoint is not None:
+            self._checkpoint = Checkpoint(self, self.encoding, self._log, self._repair)
+            # Or every run would spend its time on the same random choices.
+            self.seed = (self.seed + self._checkpoint.earlier_runs * SEED_STRIDE) % 2**63
+            self.save(last=False)  # a path that cannot be written fails now
+        if not self.encoding.instance.n_jobs:
+            if self._allows(plan_of([])):
+                self.record(0, plan_of([]))
+            self.raise_bound(math.inf)
+            return
+        if initial is not None:
+            if self._allows(initial):
+                self.record(self.encoding.cost(initial), initial)
+            else:
+                self.offer(initial)
+        if self.control.reason != "finished":
+            solver = self._solver(self, self.encoding, self.options.method)
+            Pipeline(self, self._log).execute(solver.stages())
+
+    def present(self, solution: Plan) -> Schedule:
+        return self.encoding.by_machine(solution)
+
+    def reported(self, cost: float) -> int:
+        return self.encoding.scale.true_cost(int(cost))
+
+    def save(self, last: bool) -> None:
+        if self._checkpoint is not None:
+            with self.lock:
+                self._checkpoint.save(self, last)
+        if last:
+            self._checkpoint = None  # a frontier's ordering may lead back here
+
+    def record(self, cost: float, solution: Plan) -> None:
+        self.control.improve(int(cost))
+        super().record(cost, solution)
+
+    @property
+    def cutoff(self) -> int:
+        """The incumbent's cost, or INFINITE."""
+        return int(min(self.objective, INFINITE))
+
+    def uses(self, rule: Enum) -> bool:
+        """Whether a bound, a heuristic or a dominance rule is on."""
+        is_unsafe = self.restricted and isinstance(rule.value, Dominance)
+        return not is_unsafe and rule not in self._without
+
+    def keep(self, name: str, state: StateT) -> StateT:
+        """Mark a dataclass as worth saving. It is returned with any values saved before."""
+        return self._log.keep(name, state)
+
+    def offer(self, plan: Plan, repair: bool = True) -> None:
+        """Take a heuristic's plan if it is better. If `prune` refuses it, repair it or drop it."""
+        cost = self.encoding.cost(plan)
+        if cost >= self.objective:
+            return
+        if self._repair is None:
+            self.record(cost, plan.copy())
+        else:
+            with self.lock:
+                self._repair.adopt(self, plan, repair)
+
+    def raise_bound(self, bound: float) -> None:
+        """After filtering against a cutoff, pass no more than that."""
+        # Threads cut nodes by a solution as soon as one finds it, which is before it is recorded.
+        bound = min(bound, self.control.best_cost)
+        super().raise_bound(math.inf if bound >= INFINITE else int(bound))
+
+    def sweep(self, tree: Tree, width: int, limit: int = INFINITE) -> int:
+        """A beam search, blind to hooks. Returns the number of states that it expands.
+
+        A tree that was filtered against a `limit` proves no more than that.
+        """
+        return self._sweep(tree, width, self.cutoff, limit)
+
+    def open(self, tree: Tree, cutoff: int = INFINITE) -> Search:
+        """Begin a search by dives, to be advanced a budget at a time."""
+        self.check()  # the tree of a run that is over may be half-built
+        options, checkpoint, remembers = self.options, self._checkpoint, self.uses(Common.MEMORY)
+        factory = partial(
+            TreeExplorer, tree, self.encoding, remembers, options.prune, options.bound
+        )
+        cutoff = min(cutoff, self.cutoff)
+        nodes = None if checkpoint is None else checkpoint.open_nodes(tree.space, cutoff)
+        search = Search(self, factory, math.inf if cutoff >= INFINITE else cutoff, nodes)
+        if checkpoint is not None:
+            checkpoint.follow(self, tree.space, cutoff, search.frontier)
+        return search
+
+    def search(self, tree: Tree, cutoff: int = INFINITE) -> None:
+        """Dive until the best solution below `cutoff` is found, or the bound has reached it."""
+        search = self.open(tree, cutoff)
+        if self._repair is None:
+            search.advance()
+            return
+        nodes = FIRST_REPAIR_NODES
+        while not search.advance(nodes):
+            with self.phase("repair"):
+                self._repair.perturb(self)
+            nodes = int(nodes * REPAIR_SPACING)
+
+    def prove(self, tree: Tree, cutoff: int = INFINITE) -> None:
+        """As `search`, but by a sweep if that is allowed and fits."""
+        if self.can_sweep:
+            room = self.control.spare()
+            if self.options.memory_limit is None:
+                room = min(room, SWEEP_BYTES)
+            width = room // (STATE_COPIES * tree.state_size + STATE_OVERHEAD)
+            self._sweep(tree, width, min(cutoff, self.cutoff), INFINITE)
+        if self.lower_bound < min(cutoff, self.cutoff):
+            self.search(tree, cutoff)
+
+    def _sweep(self, tree: Tree, width: int, cutoff: int, limit: int) -> int:
+        with self.phase("sweep"):
+            sweep = Sweep(tree, self.team, width, self.uses(Common.MEMORY))
+            found, cuts = sweep.run(cutoff, self.nodes_left())
+            self.nodes += sweep.nodes
+            self.cuts.update(cuts)
+            if found is not None:
+                assert found[0] == self.encoding.cost(found[1]), "a leaf's bound is its cost"
+                self.offer(found[1])
+            self.raise_bound(min(sweep.bound, limit))
+        return sweep.nodes
+
+    def _allows(self, plan: Plan) -> bool:
+        """Whether `prune` passes a plan as it stands. No limit cuts this short."""
+        return self._repair is None or self._repair.refusal(plan) is None
+
+    def _initial_plan(self) -> Plan | None:
+        if self.options.initial is None:
+            return None
+        instance = self.encoding.instance
+        table = read_timetable(self.options.initial, instance.n_jobs, instance.machines)
+        instance._evaluate(table)
+        if not instance.n_jobs:
+            return None
+        plan = self.encoding.plan(table)
+        return self.encoding.canonical(plan) if self.restricted else plan

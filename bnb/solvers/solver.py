@@ -1,0 +1,65 @@
+"""What a problem's solver supplies, and what it sees of a run."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from enum import Enum
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+
+from bnb.engine.pipeline import Stages
+from bnb.engine.search import Search
+from bnb.kernels.runtime.control import Control
+from bnb.kernels.runtime.team import Team
+from bnb.kernels.search.tree import Tree
+from bnb.solvers.encoding import Encoding, Plan
+
+EncodingT = TypeVar("EncodingT", bound=Encoding[Any])
+StateT = TypeVar("StateT")
+
+
+class Context(Protocol):
+    """A stage's view of the run. Costs are on the encoding's scale. See PlanRun for the rest."""
+
+    lower_bound: int
+    best: Plan | None
+    seed: int
+    control: Control
+    team: Team
+    restricted: bool  # a prune hook may refuse any plan, and the dominance rules are off
+    hooked: bool  # the user's code sees nodes, so a tree must place one job a move
+    can_sweep: bool  # a proof may go level by level
+
+    @property
+    def cutoff(self) -> int: ...
+    def nodes_left(self) -> int: ...
+    def uses(self, rule: Enum) -> bool: ...
+    def keep(self, name: str, state: StateT) -> StateT: ...
+    def offer(self, plan: Plan, repair: bool = True) -> None: ...
+    def raise_bound(self, bound: float) -> None: ...
+    def sweep(self, tree: Tree, width: int, limit: int = ...) -> int: ...
+    def open(self, tree: Tree, cutoff: int = ...) -> Search: ...
+    def search(self, tree: Tree, cutoff: int = ...) -> None: ...
+    def prove(self, tree: Tree, cutoff: int = ...) -> None: ...
+
+
+class Bound(NamedTuple):
+    compute: Callable[[], int]
+    cheap: bool = True  # a second or so at most, on this instance
+
+
+class Solver(ABC, Generic[EncodingT]):
+    """Made afresh for each run on an instance with jobs."""
+
+    methods: ClassVar[tuple[str, ...]] = ("auto",)
+    encode: ClassVar[type[Encoding[Any]]]
+    bounds: ClassVar[Callable[[Any], dict[str, Bound]]]  # for `bnb.lower_bounds`
+
+    def __init__(self, run: Context, encoding: EncodingT, method: str) -> None:
+        self.run, self.encoding, self.method = run, encoding, method
+        self.n_jobs: int = encoding.instance.n_jobs
+
+    @abstractmethod
+    def stages(self) -> Stages:
+        """The algorithm. The run ends, in whichever stage, as soon as the gap is closed.
+
+        Offer a plan before the first stage, so that even a limit of zero leaves a schedule.
+        """
