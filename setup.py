@@ -17,6 +17,7 @@ FLAGS = {
     "address": ["-O1", "-g", "-fno-wrapv", "-fsanitize=address,undefined", "-DBNB_SCALAR"],
     "thread": ["-O1", "-g", "-fsanitize=thread", "-DBNB_SCALAR"],
 }
+QUIET = ["-Wno-sign-compare", "-Wno-unused"]  # a release leaves the assertions' variables unused
 FLAVOUR = os.environ.get("BNB_BUILD", "release")
 if FLAVOUR not in FLAGS:
     raise SystemExit(f"BNB_BUILD must be one of {', '.join(FLAGS)}, not {FLAVOUR!r}")
@@ -41,7 +42,7 @@ def extension(name: str, source: Path) -> Extension:
         include_dirs=[str(KERNELS / "runtime")],
         depends=[str(header) for header in KERNELS.rglob("*.h")],
         define_macros=[] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", None)],
-        extra_compile_args=[*FLAGS[FLAVOUR], "-Wno-sign-compare", "-Wno-unused-function"],
+        extra_compile_args=[*FLAGS[FLAVOUR], *QUIET],
         extra_link_args=[flag for flag in FLAGS[FLAVOUR] if flag.startswith("-fsanitize")],
     )
 

@@ -66,24 +66,7 @@ def solve(
     KeyboardInterrupt
         On Ctrl-C, with the partial `Result` as its `result` attribute.
     """
-    options = Options(
-        strategy=strategy,
-        method=method,
-        time_limit=time_limit,
-        node_limit=node_limit,
-        gap=gap,
-        memory_limit=memory_limit,
-        initial=initial,
-        prune=prune,
-        bound=bound,
-        on_incumbent=on_incumbent,
-        on_progress=on_progress,
-        stop=stop,
-        threads=threads,
-        seed=seed,
-        checkpoint=checkpoint,
-        executor=executor,
-    )
+    options = Options(**{name: value for name, value in locals().items() if name != "instance"})
     if isinstance(instance, Instance):
         return PlanRun(solver_for(instance), instance, options).execute()
     return CustomRun(instance, options).execute()

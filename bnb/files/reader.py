@@ -46,14 +46,7 @@ def read(
     InstanceError
         Naming the file, the place in it and the cause. Options are named as on the command line.
     """
-    request = Request(
-        format=format,
-        problem=problem,
-        machines=machines,
-        index=index,
-        scale=scale,
-        encoding=encoding,
-    )
+    request = Request(**{name: value for name, value in locals().items() if name != "path"})
     instance = load(path, request)
     for note in request.notes:
         warnings.warn(f"{label(path)}: {note}", stacklevel=2)

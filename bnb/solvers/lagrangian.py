@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Generic, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Floats
 from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
 from bnb.kernels.lagrangian.subgradient import Network, Subgradient
 from bnb.kernels.runtime.control import INFINITE
@@ -17,16 +15,15 @@ from bnb.solvers.rules import Common
 from bnb.solvers.solver import Context
 
 NetworkT = TypeVar("NetworkT", bound=Network)
-Prices = NDArray[np.float64]
 
 
 @dataclass
 class Ascent:
     """How far a subgradient method has got: a state worth keeping."""
 
-    prices: Prices
+    prices: Floats
     step: float
-    metric: NDArray[np.float64] | None = None
+    metric: Floats | None = None
     steps: int = 0
     converged: bool = False
 
@@ -38,7 +35,7 @@ class Ascent:
 class PricedNetwork(ABC, Generic[NetworkT]):
     """A network that holds a best schedule if any is below `limit`, and prices for its jobs."""
 
-    def __init__(self, run: Context, network: NetworkT, prices: Prices, limit: int = INFINITE):
+    def __init__(self, run: Context, network: NetworkT, prices: Floats, limit: int = INFINITE):
         self.run, self.network, self.prices, self.limit = run, network, prices, limit
         self.expanded = 0  # states, by its beams
         self._tree: Tree | None = None

@@ -1,16 +1,14 @@
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Indices
 from bnb.kernels.flowshop.shop import Shop
 from bnb.kernels.runtime.control import Control
 
 def anneal(
     shop: Shop,
     control: Control,
-    order: NDArray[np.integer],
+    order: Indices,
     trials: int,
     hot: float,
     cold: float,
     reach: int,
     seed: int,
-) -> NDArray[np.int32]: ...
+) -> Indices: ...

@@ -44,6 +44,7 @@ def anneal(Shop shop not None, Control control not None, order, int64_t trials, 
                 excess = 0
             if control.poll():
                 break
+    assert excess == shop.cost(current) - shop.cost(best), "the changes in cost add up"
     return np.asarray(current if excess < 0 else best)
 
 

@@ -110,8 +110,6 @@ cdef class BlendTree(SequenceTree):
                 waits.first = min(waits.first, max(0, lag + times.drift) - wait[job])
         return waits
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         cdef const Prefix* prefix = self.extend(state, move.job, child, walk)
         return -1 if prefix == NULL else prefix.cost

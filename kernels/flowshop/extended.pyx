@@ -17,7 +17,6 @@ from bnb.kernels.lagrangian.subgradient cimport to_fixed
 from bnb.kernels.runtime.base cimport NEVER
 from bnb.kernels.runtime.bitset cimport contains, hash_words
 from bnb.kernels.runtime.control cimport Buffer, Control
-from bnb.kernels.runtime.team cimport Task
 
 
 cdef struct Option:  # a job that may follow a lag
@@ -103,21 +102,15 @@ cdef class Expander:
                 self.builder.full = True
                 return
             size = self.n_parts if self.stop - self.start >= WORTH_THREADS else 1
-            self.run(pick_arcs, size)
+            self.lags.team.run_if(size > 1, pick_arcs, <void*>self)
             self.add_picked(size)
             if self.builder.full or self.control.poll():
                 return
-            self.run(copy_arcs, size)
+            self.lags.team.run_if(size > 1, copy_arcs, <void*>self)
             self.position += 1
             self.start, self.stop = self.stop, self.builder.n_nodes
         for node in range(self.start, self.stop):
             self.builder.add_arc(node, -1)
-
-    cdef void run(self, Task task, int size) noexcept nogil:
-        if size > 1:
-            self.lags.team.run(task, <void*>self)
-        else:
-            task(<void*>self, 0, 1)
 
     cdef int add_node(self, int job, int64_t cost, int64_t lag, int64_t label) noexcept nogil:
         cdef int node = self.builder.add_node(job, cost, lag)

@@ -55,9 +55,7 @@ cdef class LagTree(SequenceTree):
             if bound >= walk.cutoff or self.admits(state, job, walk):
                 emit(walk, job, 0, bound)
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         cdef Prefix* prefix = self.extend(state, move.job, child, walk)
         if prefix == NULL:
             return -1

@@ -1,8 +1,6 @@
 from typing import Final
 
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Floats, Indices
 from bnb.kernels.flowshop.shop import Shop
 from bnb.kernels.lagrangian.subgradient import Network
 from bnb.kernels.runtime.team import Team
@@ -15,8 +13,7 @@ class LagNetwork(Network):
         team: Team,
         shop: Shop,
         tick: int,
-        spans: NDArray[np.int32],
+        spans: Indices,
         ceiling: int,
-        prices: NDArray[np.float64] | None = None,
+        prices: Floats | None = None,
     ) -> None: ...
-    def copy(self) -> LagNetwork: ...

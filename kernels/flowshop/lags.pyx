@@ -10,6 +10,7 @@ more, so the bound stays valid.
 cimport cython
 
 from bnb.kernels.flowshop.minplus cimport contend, least_of_run, relax_fan, relax_run, shifted
+from bnb.kernels.flowshop.shop cimport Job
 from bnb.kernels.lagrangian.subgradient cimport to_fixed
 from bnb.kernels.runtime.base cimport NEVER, atomic_add
 from bnb.kernels.runtime.team cimport Team
@@ -44,10 +45,6 @@ cdef class LagNetwork(Network):
         spans = np.array(self.spans)
         return LagNetwork, (self.team, self.shop, self.tick, spans, self.ceiling, self.prices)
 
-    def copy(self):
-        """A network that can be filtered without changing this one."""
-        return LagNetwork(*self.__reduce__()[1])
-
     cdef Span* span(self, int position, int job) noexcept nogil:
         return <Span*>&self.spans[position, job, 0]
 
@@ -60,10 +57,10 @@ cdef class LagNetwork(Network):
 
     cdef int32_t entry_cost(self, int position, int job) noexcept nogil:
         """An arc's cost and price, but for the job's wait between the machines."""
-        return self.price[job] + to_fixed(
-            (self.n_jobs - position) * self.shop.jobs[job].first + self.shop.jobs[job].second,
-            self.precision,
-        )
+        cdef const Job* times = &self.shop.jobs[job]
+        cdef int64_t cost = (self.n_jobs - position) * times.first + times.second
+        assert to_fixed(cost, self.precision) < UNREACHABLE, "an arc's cost fits in a label"
+        return self.price[job] + to_fixed(cost, self.precision)
 
     cdef int32_t onward(self, int position, int lag, int job) noexcept nogil:
         """The cheapest path to the sink that begins with an arc."""
@@ -251,10 +248,7 @@ cdef class LagNetwork(Network):
                     span[0] = Span(span.low + 1 - side, span.high - side)
 
     cdef void share(self, Task task) noexcept nogil:
-        if self.n_arcs > WORTH_TWO_THREADS:
-            self.team.run(task, <void*>self)
-        else:
-            task(<void*>self, 0, 1)
+        self.team.run_if(self.n_arcs > WORTH_TWO_THREADS, task, <void*>self)
 
 
 cdef void trim_positions(void* network, int rank, int size) noexcept nogil:

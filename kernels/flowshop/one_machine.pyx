@@ -43,7 +43,7 @@ cdef class OneMachineTree(Tree):
         self.release, self.length = release[order], length[order]
         self.by_release = np.argsort(self.release)
         self.n_jobs = self.max_children = len(order)
-        self.words = words_for(self.n_jobs)
+        self.words, self.needs_path = words_for(self.n_jobs), True
         self.key_size, self.label_size = 8 * self.words, sizeof(Label)
         self.state_size = self.key_size + self.label_size
         self.scratch_size = self.n_jobs * (sizeof(int64_t) + sizeof(Entry)) + self.key_size
@@ -80,7 +80,7 @@ cdef class OneMachineTree(Tree):
                 last_release = max(last_release, self.release[job])
                 if self.length[job] <= shortest:
                     shortest, shortest_begin = self.length[job], begin
-        if last_release <= label.clock and walk.path != NULL and walk.may_offer:
+        if last_release <= label.clock and walk.may_offer:
             self.finish(state, walk)
             return
 
@@ -138,9 +138,7 @@ cdef class OneMachineTree(Tree):
             total += scratch.ends[rank]
         return total
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         memcpy(child, state, self.state_size)
         insert(<uint64_t*>child, move.job)
         cdef Label* label = self.label(child)

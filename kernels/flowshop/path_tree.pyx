@@ -92,9 +92,7 @@ cdef class PathTree(SequenceTree):
         cdef int64_t rest = to_whole(onward - prefix.unpaid, self.network.precision)
         return prefix.cost + max(0, min(rest, self.network.ceiling))
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         cdef int arc, node = prefix_of(self, state).node
         for arc in range(self.network.first_out[node], self.network.first_out[node + 1]):
             if self.network.backward[self.network.head[arc]].best & JOB_MASK == move.job:

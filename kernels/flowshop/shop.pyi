@@ -1,16 +1,14 @@
 from typing import Final
 
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Indices, Values
 from bnb.kernels.runtime.control import Control
 
 class Shop:
-    times: Final[NDArray[np.int64]]
+    times: Final[Values]
     n_jobs: Final[int]
-    def __init__(self, times: NDArray[np.int64]) -> None: ...
-    def cost(self, order: NDArray[np.int32]) -> int: ...
-    def ends(self, order: NDArray[np.int32]) -> NDArray[np.int64]: ...
+    def __init__(self, times: Values) -> None: ...
+    def cost(self, order: Indices) -> int: ...
+    def ends(self, order: Indices) -> Values: ...
 
 class Relations:
     shop: Final[Shop]

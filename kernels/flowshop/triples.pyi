@@ -1,9 +1,7 @@
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Floats
 from bnb.kernels.flowshop.shop import Relations
 from bnb.kernels.lagrangian.network import PathNetwork
 
 def filter_triples(
-    network: PathNetwork, relations: Relations, prices: NDArray[np.float64], cutoff: int
+    network: PathNetwork, relations: Relations, prices: Floats, cutoff: int
 ) -> None: ...

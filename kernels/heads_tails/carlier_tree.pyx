@@ -69,9 +69,7 @@ cdef class CarlierTree(Tree):
         emit(walk, job, AFTER, block.head + length + self.tails(state)[job])
         emit(walk, job, BEFORE, self.heads(state)[job] + length + block.tail)
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         memcpy(child, state, self.state_size)
         self.set_aside(child, move.job, move.machine)
         self.sort_by_head(child, <Entry*>walk.scratch)

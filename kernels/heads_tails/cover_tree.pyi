@@ -1,11 +1,7 @@
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Values
 from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.paths import Paths
 from bnb.kernels.search.tree import Tree
 
 class CoverTree(Tree):
-    def __init__(
-        self, jobs: Jobs, floor: int, paths: Paths | None, loads: NDArray[np.int64]
-    ) -> None: ...
+    def __init__(self, jobs: Jobs, floor: int, paths: Paths | None, loads: Values) -> None: ...

@@ -44,6 +44,7 @@ cdef class CoverTree(Tree):
         self.root = State(2**<object>jobs.count - 1, jobs.machines, floor, jobs.processing.sum(),
                           0 if paths is None else np.sum(paths.weights))
         self.space = f"CoverTree {hashlib.sha256(loads.tobytes()).hexdigest()[:16]}"
+        self.needs_path = True
         self.n_jobs, self.max_children = jobs.count, np.diff(self.first).max()
         self.key_size, self.label_size, self.state_size = 16, 8, sizeof(State)
 
@@ -69,9 +70,7 @@ cdef class CoverTree(Tree):
             if not load.members & ~node.unplaced and load.length >= least_length:
                 emit(walk, row, walk.depth, load.cost if load.cost >= walk.cutoff else node.cost)
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         cdef const State* parent = <const State*>state
         cdef const Load* load = self.load(move.job)
         cdef State* node = <State*>child

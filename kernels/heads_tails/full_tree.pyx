@@ -73,9 +73,7 @@ cdef class FullTree(Tree):
                     # No unplaced job starts before this one.
                     emit(walk, job, machine, max(node.cost, start + reach))
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         memcpy(child, state, self.state_size)
         cdef Header* node = <Header*>child
         cdef int64_t* free = self.free(child) + move.machine

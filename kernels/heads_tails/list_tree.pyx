@@ -101,9 +101,7 @@ cdef class ListTree(Tree):
                 earliest_of_length[self.length_class[job]] = start
                 emit(walk, job, node.machine[0], node.cost[0])
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         memcpy(child, state, self.state_size)
         cdef State node = self.view(child)
         cdef int job = move.job, place = 0

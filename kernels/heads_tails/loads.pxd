@@ -8,7 +8,7 @@ cdef enum:
     MAX_JOBS = 64  # a set of them is one word, whose bits go from the longest job to the shortest
 
 
-cdef struct Load:  # a row of the catalogue: jobs that can share a machine
+cdef struct Load:  # jobs that can share a machine
     uint64_t members
     int64_t cost, length, weight
 

@@ -1,6 +1,4 @@
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Values
 from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.paths import Paths
 from bnb.kernels.runtime.control import Control
@@ -9,4 +7,4 @@ MOST_JOBS: int
 
 def list_loads(
     jobs: Jobs, target: int, paths: Paths | None, most: int, work: int, control: Control
-) -> NDArray[np.int64] | None: ...
+) -> Values | None: ...

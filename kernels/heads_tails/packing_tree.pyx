@@ -95,9 +95,7 @@ cdef class PackingTree(Tree):
             emit(walk, self.jobs.by_tail[unplaced[0]], node.machine + 1,
                  max(node.cost, self.margin + ceil_div(node.left, later)))
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         memcpy(child, state, self.state_size)
         cdef Label* node = self.label(child)
         cdef int rank = self.rank[move.job], later = self.jobs.machines - move.machine - 1

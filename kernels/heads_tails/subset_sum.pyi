@@ -1,9 +1,7 @@
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Mask, Values
 from bnb.kernels.runtime.control import Control
 
 MOST_ITEMS: int
 
 def bytes_for(count: int) -> int: ...
-def fullest_subset(sizes: NDArray[np.int64], room: int, control: Control) -> NDArray[np.bool_]: ...
+def fullest_subset(sizes: Values, room: int, control: Control) -> Mask: ...

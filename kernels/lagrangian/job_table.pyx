@@ -82,10 +82,7 @@ cdef void fill_in_layers(JobTable table) noexcept nogil:
             table.start -= 1
             if first_in[table.start] < first_in[table.start + 1]:
                 last_tail = max(last_tail, table.network.tail[first_in[table.start + 1] - 1])
-        if table.stop - table.start > 4 * CHUNK:
-            table.network.team.run(fill_layer, <void*>table)
-        else:
-            fill_layer(<void*>table, 0, 1)
+        table.network.team.run_if(table.stop - table.start > 4 * CHUNK, fill_layer, <void*>table)
 
 
 cdef void fill_layer(void* table, int rank, int size) noexcept nogil:

@@ -8,6 +8,7 @@ cdef extern from *:
     # A path's value lies above the low JOB_BITS of a label, so that one min() finds both.
     enum:
         JOB_BITS "16"
+        COST_BITS "38"  # of a path's cost in fixed point, which leaves room for its prices
     const int64_t JOB_MASK "INT64_C(0xFFFF)"
     const int64_t NO_PATH "(INT64_C(1) << 44)"  # any value from here up
 

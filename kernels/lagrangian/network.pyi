@@ -1,8 +1,6 @@
 from typing import Final
 
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Floats, Indices, Values
 from bnb.kernels.lagrangian.subgradient import Network
 from bnb.kernels.runtime.team import Team
 
@@ -12,13 +10,12 @@ class PathNetwork(Network):
         self,
         team: Team,
         n_jobs: int,
-        job: NDArray[np.int32],
-        cost: NDArray[np.int64],
-        tag: NDArray[np.int64],
-        first_out: NDArray[np.int32],
-        head: NDArray[np.int32],
+        job: Indices,
+        cost: Values,
+        tag: Values,
+        first_out: Indices,
+        head: Indices,
         ceiling: int,
         paths: int = 1,
-        prices: NDArray[np.float64] | None = None,
+        prices: Floats | None = None,
     ) -> None: ...
-    def copy(self) -> PathNetwork: ...

@@ -31,7 +31,7 @@ cdef class PathNetwork(Network):
                  int64_t ceiling, int paths=1, prices=None):
         if n_jobs + 2 > JOB_MASK:
             raise ValueError("too many jobs for a network's labels")
-        self.prepare(team, n_jobs, ceiling, 38)
+        self.prepare(team, n_jobs, ceiling, COST_BITS)
         self.job, self.cost, self.tag, self.first_out, self.head = job, cost, tag, first_out, head
         self.ceiling, self.paths = ceiling, paths
         self.index()
@@ -41,10 +41,6 @@ cdef class PathNetwork(Network):
     def __reduce__(self):
         arrays = map(np.asarray, (self.job, self.cost, self.tag, self.first_out, self.head))
         return PathNetwork, (self.team, self.n_jobs, *arrays, self.ceiling, self.paths, self.prices)
-
-    def copy(self):
-        """A network that can be filtered without changing this one."""
-        return PathNetwork(*self.__reduce__()[1])
 
     cdef void index(self):
         """Derive the reverse arcs, and make room for labels."""
@@ -59,10 +55,7 @@ cdef class PathNetwork(Network):
         self.forward, self.backward = <Label*>&labels[0, 0], <Label*>&labels[1, 0]
         with nogil:
             self.divide()
-            if self.n_arcs > WORTH_TWO_THREADS:
-                self.team.run(reverse_halves, <void*>self)
-            else:
-                reverse_halves(<void*>self, 0, 1)
+            self.team.run_if(self.n_arcs > WORTH_TWO_THREADS, reverse_halves, <void*>self)
         self.control.check()
 
     cdef void divide(self) noexcept nogil:
@@ -96,6 +89,7 @@ cdef class PathNetwork(Network):
                 node = low + index if index >= 0 else self.border[self.n_border + index]
                 for arc in range(self.first_out[node], self.first_out[node + 1]):
                     head = self.head[arc]
+                    assert node < head < self.n_nodes, "nodes are in topological order"
                     if low <= head < high:
                         if placing:
                             self.tail[cursor[head]] = node
@@ -112,7 +106,7 @@ cdef class PathNetwork(Network):
         cdef const int32_t* other = &self.tail[0] if forwards else &self.head[0]
         cdef const int64_t* price = &self.price[0]
         cdef int arc, node = start, step = 1 if forwards else -1, precision = self.precision
-        cdef int64_t job, best, second, path, loser, far = 2 * NO_PATH << JOB_BITS
+        cdef int64_t job, best, second, path, loser, own, far = 2 * NO_PATH << JOB_BITS
         labels[node] = Label(self.job[node], JOB_MASK)
         node += step
         while node != stop:
@@ -127,9 +121,9 @@ cdef class PathNetwork(Network):
                     path = tagged(&labels[other[arc]], job)
                     second, best = min(second, max(path, best)), min(best, path)
             labels[node].detour = ((second | JOB_MASK) - (best | JOB_MASK)) | (best & JOB_MASK)
-            labels[node].best = (best & ~JOB_MASK) + job + (
-                to_fixed(self.cost[node], precision) + price[job]
-            ) * (JOB_MASK + 1)
+            own = to_fixed(self.cost[node], precision) + price[job]
+            assert -NO_PATH < own < NO_PATH, "a node's priced cost fits in a label"
+            labels[node].best = (best & ~JOB_MASK) + job + own * (JOB_MASK + 1)
             if node & POLL_MASK == 0 and self.control.poll():
                 return
             node += step
@@ -188,10 +182,7 @@ cdef class PathNetwork(Network):
         """Compute all forward and backward labels. A tree may then read them."""
         self.set_label_prices(prices)
         with nogil:
-            if self.team.size > 1 and self.n_arcs > WORTH_TWO_THREADS:
-                self.team.run(relax_both, <void*>self)
-            else:
-                relax_both(<void*>self, 0, 1)
+            self.team.run_if(self.n_arcs > WORTH_TWO_THREADS, relax_both, <void*>self)
         self.control.check()
         self.shortest = self.backward[0].best >> JOB_BITS
         self.value = (self.paths * self.shortest - self.total_price

@@ -1,4 +1,4 @@
-"""Shor's r-algorithm: a subgradient method that learns the shape of the ridge it climbs."""
+"""Shor's r-algorithm: a subgradient method that learns the shape of the ridge that it ascends."""
 
 cimport cython
 from libc.math cimport sqrt

@@ -1,7 +1,8 @@
-from typing import Final
+from typing import Final, Self
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from bnb.kernels.arrays import Floats
 
 class Relaxation:
     n_jobs: Final[int]
@@ -10,14 +11,15 @@ class Relaxation:
 
 class Network(Relaxation):
     n_arcs: Final[int]
-    def label(self, prices: NDArray[np.float64]) -> None: ...
-    def fix(self, prices: NDArray[np.float64], cutoff: int) -> None: ...
+    def copy(self) -> Self: ...
+    def label(self, prices: Floats) -> None: ...
+    def fix(self, prices: Floats, cutoff: int) -> None: ...
 
 class Subgradient:
     value: Final[float]
     bound: Final[int]
     settled: Final[bool]
-    prices: Final[NDArray[np.float64]]
+    prices: Final[Floats]
     step: float
     def __init__(self, prices: ArrayLike, step: float = 1.0, patience: int = 2) -> None: ...
     def run(self, relaxation: Relaxation, steps: int, target: int) -> None: ...

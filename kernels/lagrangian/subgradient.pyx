@@ -46,6 +46,10 @@ cdef class Relaxation:
 cdef class Network(Relaxation):
     """A relaxation whose arcs are stored. It can also label() its nodes, and fix() its arcs."""
 
+    def copy(self):
+        """A network that can be filtered without changing this one."""
+        return type(self)(*self.__reduce__()[1])
+
     cdef void set_label_prices(self, prices):
         cdef const double[::1] values = np.append(prices, 0.0)
         if values.shape[0] != self.n_jobs + 1:

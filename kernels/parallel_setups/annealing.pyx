@@ -90,6 +90,7 @@ cdef class Annealer:
                         break
                     temperature = hot * pow(cold / hot, step / <double>steps)
                 self.step(temperature)
+        assert self.cost == self.shop.ends(self.best).sum(), "the changes in cost add up"
 
     cdef inline void step(self, double temperature) noexcept nogil:
         cdef Splice splices[2]

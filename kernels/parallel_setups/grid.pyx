@@ -10,7 +10,9 @@ label of an item at a tick covers the partial paths that finish with it and fit 
 
 cimport cython
 
-from bnb.kernels.lagrangian.network cimport JOB_BITS, JOB_MASK, NO_PATH, tagged, value_beside
+from bnb.kernels.lagrangian.network cimport (
+    COST_BITS, JOB_BITS, JOB_MASK, NO_PATH, tagged, value_beside
+)
 from bnb.kernels.lagrangian.subgradient cimport to_fixed
 from bnb.kernels.runtime.base cimport NEVER, atomic_add
 from bnb.kernels.runtime.team cimport Team
@@ -34,7 +36,7 @@ cdef class TimeGrid(Relaxation):
         self.n_items, self.n_lasting = len(ticks.job), np.count_nonzero(ticks.length)
         self.longest_setup = min(ticks.longest_setup, ticks.horizon)
         self.ceiling = ticks.ceiling
-        self.prepare(team, n_jobs, self.ceiling, 38)
+        self.prepare(team, n_jobs, self.ceiling, COST_BITS)
         # No job is then worth running past the horizon, so the grid may end there.
         self.max_price = to_fixed(self.tick * self.horizon, self.precision)
         self.storage = []

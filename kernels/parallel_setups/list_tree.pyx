@@ -42,7 +42,7 @@ cdef class ListTree(PrefixTree):
         self.lay_out(shop, 0, sizeof(History) + (shop.n_machines - 1) * sizeof(Machine))
         self.relaxation = relaxation
         self.fs_active, self.swaps, self.complete = fs_active, swaps, complete
-        self.rules = ("FS-active", "swap")
+        self.rules, self.needs_path = ("FS-active", "swap"), complete
         self.max_children = shop.n_jobs
         self.scratch_size = 2 * self.state_size + relaxation.scratch_size()
 
@@ -51,7 +51,7 @@ cdef class ListTree(PrefixTree):
         return self.bound(state, walk)
 
     cdef void branch(self, const void* state, Walk* walk) noexcept nogil:
-        if self.complete and walk.path != NULL and walk.may_offer:
+        if self.complete and walk.may_offer:
             self.offer_completion(state, walk)
         cdef const Machine* machines = machines_of(self, state)
         cdef char* child = walk.scratch + self.state_size
@@ -72,9 +72,7 @@ cdef class ListTree(PrefixTree):
             else:
                 emit(walk, job, machines[index].number, self.bound(child, walk))
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         cdef int index = index_of(self, state, move.machine)
         if index < 0 or is_placed(state, move.job):
             return NEVER

@@ -119,9 +119,7 @@ cdef class NetworkTree(TurnTree):
             if job >= self.n_jobs or is_placed(state, job):
                 if_lacking[job], if_having[job] = if_having[job], BEYOND
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         cdef Machine* machine = self.take_turn(state, move, child)
         if machine == NULL:
             return NEVER

@@ -1,18 +1,13 @@
 from typing import Final
 
-import numpy as np
-from numpy.typing import NDArray
+from bnb.kernels.arrays import Indices, Values
 
 class Shop:
     n_jobs: Final[int]
     n_machines: Final[int]
     def __init__(
-        self,
-        machines: int,
-        release: NDArray[np.int64],
-        processing: NDArray[np.int64],
-        setup: NDArray[np.int64],
+        self, machines: int, release: Values, processing: Values, setup: Values
     ) -> None: ...
-    def ends(self, plan: NDArray[np.int32]) -> NDArray[np.int64]: ...
-    def mean_duration(self, plan: NDArray[np.int32]) -> float: ...
-    def in_turns(self, plan: NDArray[np.int32]) -> NDArray[np.int32]: ...
+    def ends(self, plan: Indices) -> Values: ...
+    def mean_duration(self, plan: Indices) -> float: ...
+    def in_turns(self, plan: Indices) -> Indices: ...

@@ -1,7 +1,5 @@
-cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport uint64_t
 
-from bnb.kernels.parallel_setups.preemptive cimport PreemptiveBound
 from bnb.kernels.parallel_setups.prefix cimport PrefixTree
 from bnb.kernels.parallel_setups.shop cimport Machine, Shop
 from bnb.kernels.runtime.base cimport Move
@@ -14,10 +12,3 @@ cdef class TurnTree(PrefixTree):
     cdef void arrange(self, Shop shop, bint exhaustive, int extra_size)
     cdef int first_job(self, const void* state, int index) noexcept nogil
     cdef Machine* take_turn(self, const void* state, Move move, void* child) noexcept nogil
-
-
-@cython.final
-cdef class PlainTree(TurnTree):
-    cdef PreemptiveBound relaxation
-
-    cdef int64_t bound(self, const void* state, char* scratch) noexcept nogil

@@ -1,8 +1,10 @@
 """Branching by turns: the machine that is free first takes a job, or closes for good."""
 
 cimport cython
+from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memmove
 
+from bnb.kernels.parallel_setups.preemptive cimport PreemptiveBound
 from bnb.kernels.parallel_setups.prefix cimport index_of, is_placed, machines_of, prefix_of
 from bnb.kernels.parallel_setups.shop cimport IDLE, end_on
 from bnb.kernels.runtime.base cimport NEVER
@@ -100,6 +102,8 @@ cdef void find_families(Shop shop, uint64_t[::1] family):
 cdef class PlainTree(TurnTree):
     """Turns under the preemptive bound alone, for a prune hook where there is no network."""
 
+    cdef PreemptiveBound relaxation
+
     def __init__(self, PreemptiveBound relaxation not None):
         self.arrange(relaxation.shop, True, 0)
         self.relaxation = relaxation
@@ -123,9 +127,7 @@ cdef class PlainTree(TurnTree):
                     emit(walk, job, machines[index].number,
                          cost + end_on(self.shop, &machines[index], job))
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         if self.take_turn(state, move, child) == NULL:
             return NEVER
         return self.bound(child, walk.scratch)

@@ -16,4 +16,5 @@ cdef class Team:
     cdef void* subject
 
     cdef void run(self, Task task, void* subject) noexcept nogil
+    cdef void run_if(self, bint worthwhile, Task task, void* subject) noexcept nogil
     cdef void wait(self, void* signal) noexcept nogil

@@ -94,6 +94,13 @@ cdef class Team:
         for index in range(self.size - 1):
             self.wait(self.signals[2 * index + 1])
 
+    cdef void run_if(self, bint worthwhile, Task task, void* subject) noexcept nogil:
+        """As run(), but the caller does it all unless it is worth waking the others."""
+        if worthwhile:
+            self.run(task, subject)
+        else:
+            task(subject, 0, 1)
+
     cdef void wait(self, void* signal) noexcept nogil:
         cdef int spins = 0
         while not PyThread_acquire_lock_timed(signal, 0 if spins < SPINS else NAP_MICROSECONDS, 0):

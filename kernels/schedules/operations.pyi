@@ -1,11 +1,9 @@
 from typing import TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
+from bnb.kernels.arrays import Values
 
 _Row = TypeVar("_Row", bound=tuple[int, int, int, int])
-_Column = NDArray[np.int64]
 
 def operations(
-    row_type: type[_Row], job: _Column, machine: _Column, start: _Column, end: _Column
+    row_type: type[_Row], job: Values, machine: Values, start: Values, end: Values
 ) -> tuple[_Row, ...]: ...

@@ -173,7 +173,7 @@ cdef class Diver:
         if depth == 0:
             return max(self.tree.start(state, self.walk), 0)
         (<Move*>self.path.data)[depth - 1] = move
-        cdef int64_t bound = self.tree.advance(state - self.tree.state_size, move, state, self.walk)
+        cdef int64_t bound = self.tree.apply(state - self.tree.state_size, move, state, self.walk)
         if self.any_hook is not None and 0 <= bound < self.walk.cutoff:
             (<Step*>self.steps.data)[depth - 1] = Step(
                 move.job, move.machine,
@@ -223,6 +223,7 @@ cdef class Diver:
             if bound >= self.walk.cutoff:
                 return
         if complete:
+            assert node.depth == self.tree.n_jobs, "a solution places every job"
             memcpy(self.walk.solution, self.path.data, node.depth * sizeof(Move))
             self.walk.found = self.walk.cutoff = bound
         else:

@@ -1,8 +1,6 @@
 from typing import Any, Final
 
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Indices, Values
 from bnb.kernels.runtime.control import Control
 
 class Node:
@@ -18,11 +16,5 @@ class Hook:
         self, function: object, is_bound: bool, encoding: object, control: Control
     ) -> None: ...
     def refusal(
-        self,
-        plan: NDArray[np.int32],
-        steps: NDArray[np.int64] | None,
-        known: int,
-        bound: int,
-        cost: int,
-        patient: bool,
+        self, plan: Indices, steps: Values | None, known: int, bound: int, cost: int, patient: bool
     ) -> int | None: ...

@@ -1,8 +1,6 @@
 from typing import Final
 
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Indices
 from bnb.kernels.runtime.team import Team
 from bnb.kernels.search.tree import Tree
 
@@ -12,4 +10,4 @@ class Sweep:
     def __init__(self, tree: Tree, team: Team, width: int, merging: bool) -> None: ...
     def run(
         self, cutoff: int, budget: int
-    ) -> tuple[tuple[int, NDArray[np.int32]] | None, dict[str, int]]: ...
+    ) -> tuple[tuple[int, Indices] | None, dict[str, int]]: ...

@@ -41,6 +41,8 @@ cdef class Sweep:
     cdef readonly int64_t bound  # on every solution, at any moment
 
     def __init__(self, Tree tree not None, Team team not None, size_t width, bint merging):
+        if tree.needs_path:
+            raise ValueError(f"{type(tree).__name__} reads its paths, and so cannot be swept")
         self.tree, self.team, self.control = tree, team, team.control
         self.width, self.merging = min(max(width, 1), 1 << 29), merging and tree.key_size > 0
         self.stride = sizeof(Record) + tree.state_size
@@ -110,12 +112,8 @@ cdef class Sweep:
             for rank in range(self.n_parts):
                 part = &self.parts[rank]
                 part.walk.cutoff, part.walk.depth, part.ceiling = cutoff, self.depth, NEVER
-            if count < SMALL:
-                expand(<void*>self, 0, 1)
-                merge(<void*>self, 0, 1)
-            else:
-                self.team.run(expand, <void*>self)
-                self.team.run(merge, <void*>self)
+            self.team.run_if(count >= SMALL, expand, <void*>self)
+            self.team.run_if(count >= SMALL, merge, <void*>self)
             for rank in range(self.n_parts):
                 self.trace(&self.parts[rank])
             self.depth += 1
@@ -142,7 +140,7 @@ cdef class Sweep:
                 part.dropped = min(part.dropped, child.bound)
                 continue
             record = child_of(part, part.n_children)
-            bound = self.tree.advance(state, child.move, record + 1, walk)
+            bound = self.tree.apply(state, child.move, record + 1, walk)
             if bound < 0 or bound >= walk.cutoff:
                 walk.cuts[<int>BY_BOUND] += bound >= 0
             elif self.tree.is_complete(record + 1, self.depth + 1):
@@ -164,10 +162,7 @@ cdef class Sweep:
             count += self.parts[rank].n_children
         if count > self.width:
             thin(self.control, self.parts, self.n_parts, self.width)
-        if count < SMALL:
-            compact_parts(<void*>self, 0, 1)
-        else:
-            self.team.run(compact_parts, <void*>self)
+        self.team.run_if(count >= SMALL, compact_parts, <void*>self)
         count = 0
         for rank in range(self.n_parts):
             part = &self.parts[rank]
@@ -198,6 +193,7 @@ cdef class Sweep:
         cdef int depth
         for depth in range(self.depth, -1, -1):
             part.walk.solution[depth] = link.move
+            assert depth or link.parent == 0, "every path leads back to the root"
             link = (<Link*>self.links.data)[(<size_t*>self.level_starts.data)[depth] + link.parent]
         part.walk.found = part.found
 

@@ -18,11 +18,11 @@ cdef struct Child:
 cdef struct Walk:  # one thread's view of a search
     int64_t cutoff       # only solutions cheaper than this matter
     int depth            # of the state passed to the tree
-    const Move* path     # its `depth` moves; NULL in a sweep
+    const Move* path     # its `depth` moves, if the tree `needs_path`
     void* control        # the Control, for a tree whose single steps are slow enough to need polls
     char* scratch        # Tree.scratch_size bytes, zero at first
     Child* children      # see emit()
-    int n_children
+    int n_children, max_children
     bint may_offer       # False under a prune hook, which has not seen what a tree would offer
     int64_t found        # the cost of `solution`, or NEVER
     Move* solution       # Tree.n_jobs moves
@@ -35,6 +35,7 @@ cdef class Tree:
     cdef readonly tuple rules   # the names of the cuts from FIRST_RULE on
     cdef readonly int n_jobs    # the length of a solution
     cdef int max_children
+    cdef bint needs_path        # it reads Walk.path, which a sweep does not keep
     cdef size_t scratch_size
     # A state is plain bytes, copied freely: its key, then its label, then anything else.
     cdef readonly int state_size  # a multiple of 8
@@ -43,7 +44,7 @@ cdef class Tree:
 
     cdef int64_t start(self, void* state, Walk* walk) noexcept nogil
     cdef void branch(self, const void* state, Walk* walk) noexcept nogil
-    cdef int64_t advance(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil
     cdef bint is_complete(self, const void* state, int depth) noexcept nogil
     cdef bint dominates(self, const void* state, const void* other) noexcept nogil
     cdef int64_t end_of(self, const void* state, Move move) noexcept nogil
@@ -65,12 +66,13 @@ cdef inline void emit(Walk* walk, int job, int machine, int64_t bound) noexcept 
     if bound >= walk.cutoff:
         walk.cuts[<int>BY_BOUND] += 1
         return
+    assert walk.n_children < walk.max_children, "a node has at most max_children"
     walk.children[walk.n_children] = Child(bound, Move(job, machine))
     walk.n_children += 1
 
 
 cdef inline int64_t cut(Walk* walk, int rule) noexcept nogil:
-    """Count a cut. `return cut(walk, rule)` from advance() discards the child."""
+    """Count a cut. `return cut(walk, rule)` from apply() discards the child."""
     walk.cuts[rule] += 1
     return -1
 

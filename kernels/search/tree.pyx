@@ -29,9 +29,7 @@ cdef class Tree:
     cdef void branch(self, const void* state, Walk* walk) noexcept nogil:
         """emit() each child worth a look, with a cheap bound."""
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         """Write a child. Return its bound (never negative; its cost, if complete) or cut().
 
         `state` may be one that branch() has not seen, and `move` one that it would not emit now.
@@ -66,7 +64,9 @@ cdef class Walker:
     def __init__(self, Tree tree not None, Control control not None, bint may_offer):
         cdef size_t children = tree.max_children * sizeof(Child)
         cdef size_t solution = tree.n_jobs * sizeof(Move)
-        self.tree, self.control = tree, control
+        assert (tree.key_size | tree.label_size | tree.state_size) % 8 == 0, "states are aligned"
+        assert tree.key_size + tree.label_size <= tree.state_size, "a state holds its key and label"
+        self.tree, self.control, self.walk.max_children = tree, control, tree.max_children
         if not control.allocate(&self.storage, children + solution + tree.scratch_size):
             raise MemoryError("no room to search")
         self.walk.children = <Child*>self.storage.data

@@ -1,8 +1,6 @@
 from enum import IntEnum
 
-import numpy as np
-from numpy.typing import NDArray
-
+from bnb.kernels.arrays import Indices
 from bnb.kernels.unit_delay.prefix import OwnedPrefix
 
 class Priority(IntEnum):
@@ -10,4 +8,4 @@ class Priority(IntEnum):
     SPACED = 2
     BATCHED = 3
 
-def list_schedule(node: OwnedPrefix, priority: Priority, postpone: bool) -> NDArray[np.int32]: ...
+def list_schedule(node: OwnedPrefix, priority: Priority, postpone: bool) -> Indices: ...

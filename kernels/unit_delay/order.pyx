@@ -10,13 +10,13 @@ from bnb.kernels.unit_delay.timetable cimport next_start
 
 
 cdef class OrderTree(Tree):
-    """For dives only, as it reads their paths. `shop.start + n_jobs` must bound every order."""
+    """`shop.start + n_jobs` must bound every order."""
 
     cdef void prepare(self, Shop shop, bint twins, bint same_slot, bint keyed):
         self.shop, self.twins, self.same_slot = shop, twins, same_slot
         # Which moves the rules spare depends on when machine 1 opens.
         self.space = f"{type(self).__name__} from {shop.start}"
-        self.rules = ("same slot",)
+        self.rules, self.needs_path = ("same slot",), True
         self.n_jobs = self.max_children = shop.n_jobs
         self.key_size = sets_size(shop) if keyed else 0
         self.state_size = self.key_size + sizeof(Summary)
@@ -35,9 +35,7 @@ cdef class OrderTree(Tree):
     cdef int64_t start(self, void* state, Walk* walk) noexcept nogil:
         return self.describe(self.prefix(walk), self.n_jobs, state, walk)
 
-    cdef int64_t advance(
-        self, const void* state, Move move, void* child, Walk* walk
-    ) noexcept nogil:
+    cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         cdef Prefix* prefix = self.prefix(walk)
         if not 0 <= move.job < self.n_jobs or contains(prefix.placed, move.job):
             return NEVER

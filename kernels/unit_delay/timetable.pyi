@@ -1,4 +1,3 @@
-import numpy as np
-from numpy.typing import NDArray
+from bnb.kernels.arrays import Values
 
-def second_starts(delay: NDArray[np.int64]) -> NDArray[np.int64]: ...
+def second_starts(delay: Values) -> Values: ...

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bnb.kernels.arrays import Floats
 from bnb.kernels.flowshop.shop import Shop
 
 PARTS = 20  # machine 0's share of a blend is counted in twentieths
@@ -17,13 +18,13 @@ class Blend(NamedTuple):
     share: int
     bound: int
     order: NDArray[np.intp]
-    lengths: NDArray[np.float64]
+    lengths: Floats
 
     @property
     def typical_time(self) -> float:
         return max(self.lengths.item(self.order[len(self.order) // 2]), 1.0)
 
-    def prices(self, shop: Shop) -> NDArray[np.float64]:
+    def prices(self, shop: Shop) -> Floats:
         """Prices at which each job likes its place in the order best, with a mean of zero."""
         lengths = self.lengths[self.order]
         worth = np.empty(shop.n_jobs)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Generator
 
 from bnb.engine.pipeline import Stage, Stages
+from bnb.kernels.arrays import Floats
 from bnb.kernels.flowshop.extended import extended_network
 from bnb.kernels.flowshop.job_filter import filter_per_job
 from bnb.kernels.flowshop.path_tree import PathTree
@@ -15,7 +16,7 @@ from bnb.kernels.lagrangian.subgradient import Subgradient
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.flowshop.lags import Lags
 from bnb.solvers.flowshop.params import Rule
-from bnb.solvers.lagrangian import Ascent, PricedNetwork, Prices
+from bnb.solvers.lagrangian import Ascent, PricedNetwork
 from bnb.solvers.rules import Common
 
 
@@ -32,7 +33,7 @@ class Extended(PricedNetwork[PathNetwork]):
         network = extended_network(labelled, self.relations, cutoff, pairs, most_arcs)
         super().__init__(run, network, lags.prices, limit)
 
-    def borrow(self, prices: Prices) -> None:
+    def borrow(self, prices: Floats) -> None:
         """Move towards a smaller network's prices, as far as they serve this one."""
         own, best = self.prices, -math.inf
         for share in self.params.borrowed_shares:  # the bound is concave along the line

@@ -1,8 +1,8 @@
 """Builds, prices and filters the lag network G1."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bnb.kernels.arrays import Values
 from bnb.kernels.flowshop.lag_tree import LagTree
 from bnb.kernels.flowshop.lags import LagNetwork
 from bnb.kernels.flowshop.reductions import reduce_network
@@ -15,7 +15,7 @@ from bnb.solvers.lagrangian import Ascent, PricedNetwork
 from bnb.solvers.solver import Context
 
 
-def lag_limits(shop: Shop) -> NDArray[np.int64]:
+def lag_limits(shop: Shop) -> Values:
     """The largest lag before each position, and after the last."""
     _, drift, second = shop.times.T
     # Since machine 1 last idled, the lag has changed by drift + second with each job.

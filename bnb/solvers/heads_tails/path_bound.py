@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bnb.kernels.arrays import Mask, Values
 from bnb.kernels.heads_tails.column_generation import ColumnGeneration
 from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.paths import Paths
@@ -28,7 +29,7 @@ class Programme(NamedTuple):
 def make_programme(
     jobs: Jobs,
     params: Params,
-    wanted: NDArray[np.bool_],
+    wanted: Mask,
     machines: int,
     ceiling: int,
     control: Control,
@@ -56,7 +57,7 @@ def make_programme(
 class Weights:
     """The best so far, by job: a state worth keeping."""
 
-    values: NDArray[np.int64] | None = None
+    values: Values | None = None
     tick: int = 1
     settled: bool = False  # the path bound has been taken as far as it goes
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from bnb.kernels.arrays import Floats
 from bnb.solvers.encoding import Plan
-from bnb.solvers.lagrangian import Prices
 from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
 from bnb.solvers.parallel_setups.params import Params
 
 
-def guess_prices(jobs: ParallelSetupsEncoding, plan: Plan, params: Params) -> Prices:
+def guess_prices(jobs: ParallelSetupsEncoding, plan: Plan, params: Params) -> Floats:
     """Minus what one more copy of each job would cost.
 
     A unit of machine time is worth the jobs that it holds up: those that come later, until idle
@@ -37,5 +37,5 @@ def guess_prices(jobs: ParallelSetupsEncoding, plan: Plan, params: Params) -> Pr
     begin = np.maximum(times, jobs.release[:, None])
     finish = begin + jobs.processing[:, None]
     taken = np.interp(finish + share, times, spent) - np.interp(begin - share, times, spent)
-    prices: Prices = -(finish + params.caution * taken).min(axis=1)
+    prices: Floats = -(finish + params.caution * taken).min(axis=1)
     return prices

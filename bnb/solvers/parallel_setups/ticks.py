@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bnb.kernels.arrays import Indices
 from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
 from bnb.solvers.parallel_setups.params import Params
 
@@ -27,10 +27,10 @@ class Ticks:
     last_tick: int  # no left-shifted schedule ends later
     longest_setup: int
     ceiling: int  # above any path's cost, and any sum of prices
-    job: NDArray[np.int32]
-    release: NDArray[np.int32]
-    length: NDArray[np.int32]
-    setup: NDArray[np.int32]
+    job: Indices
+    release: Indices
+    length: Indices
+    setup: Indices
 
 
 def choose_ticks(

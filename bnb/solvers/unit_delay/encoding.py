@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from bnb.kernels.arrays import Indices
 from bnb.kernels.unit_delay.shop import Shop, root_bound
 from bnb.kernels.unit_delay.timetable import second_starts
 from bnb.problems.schedule import Timetable
@@ -14,7 +15,7 @@ from bnb.solvers.encoding import Encoding, Plan, in_series, plan_of
 
 class UnitDelayEncoding(Encoding[UnitDelay]):
     @cached_property
-    def longest_first(self) -> NDArray[np.int32]:
+    def longest_first(self) -> Indices:
         return np.argsort(-self.instance.delay, kind="stable").astype(np.int32)
 
     @cached_property

@@ -4,8 +4,8 @@ import numpy as np
 
 from bnb.problems.flowshop import Flowshop
 from bnb.problems.validation import Times
+from bnb.solvers.flowshop.blend import PARTS
 
-PARTS = 20  # machine 0's share of a blend is counted in twentieths, as in the paper
 MAX_TABLE_JOBS = 5_000
 
 

@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb.solvers.flowshop.bounds.jobs import PARTS, Jobs
+from bnb.kernels.arrays import Floats, Mask
+from bnb.solvers.flowshop.blend import PARTS
+from bnb.solvers.flowshop.bounds.jobs import Jobs
 
-Floats = NDArray[np.float64]
-Pairs = NDArray[np.bool_]  # by job and position
+Pairs = Mask  # by job and position
 
 TOLERANCE = 1e-9  # as a share of the longest time
 KEPT, ADDED = 5, 6  # pairs a job, in each round
