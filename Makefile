@@ -15,7 +15,8 @@ test: .venv/test.stamp
 lint: .venv/lint.stamp types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint $(filter %.pyx %.pxd,$(SOURCES))
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint $(filter %.pyx %.pxd,$(SOURCES)) \
+		tests/toy/tree.pyx
 
 # mypy and import-linter must see kernels/ where it is installed, as bnb/kernels.
 types: $(PYTHON_ENV)
