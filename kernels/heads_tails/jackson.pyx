@@ -1,7 +1,10 @@
 """Jackson's rule, which runs the released job with the longest tail: a schedule and a bound."""
 
+from libc.stdint cimport uint64_t
+
 from bnb.kernels.heads_tails.jobs cimport Jobs
-from bnb.kernels.runtime.base cimport NEVER, ceil_div
+from bnb.kernels.runtime.base cimport NEVER, ceil_div, lowest_bit
+from bnb.kernels.runtime.bitset cimport insert, words_for
 from bnb.kernels.runtime.heap cimport Heap, pop, push
 
 import numpy as np
@@ -12,9 +15,12 @@ def list_schedule(Jobs jobs not None):
     plan = np.empty((jobs.count, 2), np.int32)
     cdef int32_t[:, ::1] rows = plan
     cdef int32_t[::1] urgency = np.empty(jobs.count, np.int32)
-    cdef int64_t[:, ::1] storage = np.empty((jobs.count + jobs.machines, 2), np.int64)
-    cdef Heap ready = Heap(<Entry*>&storage[0, 0], 0)
-    cdef Heap free = Heap(<Entry*>&storage[jobs.count, 0], 0)
+    cdef int64_t[:, ::1] storage = np.empty((jobs.machines, 2), np.int64)
+    cdef Heap free = Heap(<Entry*>&storage[0, 0], 0)
+    # The released jobs by urgency, and the words of that set that are not empty. A heap of a
+    # million jobs would miss the cache at every step.
+    cdef uint64_t[::1] ready = np.zeros(words_for(jobs.count), np.uint64)
+    cdef uint64_t[::1] in_use = np.zeros(words_for(ready.shape[0]), np.uint64)
     cdef int row, job, machine, released = 0
     cdef int64_t now = 0
     with nogil:
@@ -24,15 +30,27 @@ def list_schedule(Jobs jobs not None):
             push(&free, 0, machine)
         for row in range(jobs.count):
             now = max(now, free.entries[0].key)
-            if not ready.size:
+            if released == row:
                 now = max(now, jobs.head[jobs.by_head[released]])
             while released < jobs.count and jobs.head[jobs.by_head[released]] <= now:
-                push(&ready, urgency[jobs.by_head[released]], jobs.by_head[released])
+                insert(&ready[0], urgency[jobs.by_head[released]])
+                insert(&in_use[0], urgency[jobs.by_head[released]] >> 6)
                 released += 1
-            job, machine = pop(&ready), pop(&free)
+            job, machine = jobs.by_tail[take_least(&ready[0], &in_use[0])], pop(&free)
             push(&free, now + jobs.length[job], machine)
             rows[row, 0], rows[row, 1] = job, machine
     return plan
+
+
+cdef inline int take_least(uint64_t* members, uint64_t* in_use) noexcept nogil:
+    cdef int group = 0
+    while not in_use[group]:
+        group += 1
+    cdef int word = 64 * group + lowest_bit(in_use[group]), bit = lowest_bit(members[word])
+    members[word] &= members[word] - 1
+    if not members[word]:
+        in_use[group] &= in_use[group] - 1
+    return 64 * word + bit
 
 
 def fast_machine_bound(Jobs jobs not None):

@@ -6,6 +6,8 @@ import hashlib
 
 import numpy as np
 
+from bnb.kernels.schedules.sorting import stable_order
+
 
 @cython.final
 cdef class Jobs:
@@ -18,9 +20,9 @@ cdef class Jobs:
         self.is_plain = True
         for job in range(self.count):
             self.is_plain &= self.head[job] == self.head[0] and self.tail[job] == self.tail[0]
-        self.by_head = np.argsort(release, kind="stable").astype(np.int32)
-        self.by_tail = np.lexsort((-processing, -delivery)).astype(np.int32)
-        self.by_reach = np.argsort(-processing - delivery, kind="stable").astype(np.int32)
+        self.by_head = stable_order(release)
+        self.by_tail = stable_order(-delivery, -processing)
+        self.by_reach = stable_order(-processing - delivery)
 
     def __reduce__(self):
         return Jobs, (self.machines, self.release, self.processing, self.delivery)

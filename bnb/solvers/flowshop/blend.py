@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bnb.kernels.arrays import Floats
+from bnb.kernels.arrays import Floats, Indices
 from bnb.kernels.flowshop.shop import Shop
+from bnb.kernels.schedules.sorting import stable_order
 
 PARTS = 20  # machine 0's share of a blend is counted in twentieths
 SAMPLE = 20_000  # jobs
@@ -17,7 +17,7 @@ class Blend(NamedTuple):
 
     share: int
     bound: int
-    order: NDArray[np.intp]
+    order: Indices
     lengths: Floats
 
     @property
@@ -41,5 +41,5 @@ def best_blend(shop: Shop) -> Blend:
     lengths = PARTS * first + (PARTS - shares)[:, None] * (drift + second)
     values = np.sort(lengths) @ np.arange(shop.n_jobs, 0, -1) + shares * second.sum()
     best = values.argmax()
-    order = lengths[best].argsort(kind="stable")
+    order = stable_order(lengths[best])
     return Blend(shares.item(best), -(-values.item(best) // PARTS), order, lengths[best] / PARTS)

@@ -1,7 +1,5 @@
 """Annealing of the best order so far, on all of a run's threads."""
 
-import numpy as np
-
 from bnb.engine.pipeline import Stage
 from bnb.kernels.flowshop.annealing import anneal
 from bnb.kernels.flowshop.shop import Shop
@@ -17,7 +15,7 @@ class LocalSearch:
 
     def __init__(self, run: Context, params: Params, shop: Shop, blend: Blend) -> None:
         self.run, self.params, self.shop, self.typical_time = run, params, shop, blend.typical_time
-        self.order, self.seed = blend.order.astype(np.int32), run.seed
+        self.order, self.seed = blend.order, run.seed
 
     @property
     def target(self) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnb.kernels.arrays import Indices
+from bnb.kernels.schedules.sorting import stable_order
 from bnb.kernels.unit_delay.shop import Shop, root_bound
 from bnb.kernels.unit_delay.timetable import second_starts
 from bnb.problems.schedule import Timetable
@@ -16,7 +17,7 @@ from bnb.solvers.encoding import Encoding, Plan, in_series, plan_of
 class UnitDelayEncoding(Encoding[UnitDelay]):
     @cached_property
     def longest_first(self) -> Indices:
-        return np.argsort(-self.instance.delay, kind="stable").astype(np.int32)
+        return stable_order(-self.instance.delay)
 
     @cached_property
     def root_bound(self) -> int:
@@ -26,7 +27,7 @@ class UnitDelayEncoding(Encoding[UnitDelay]):
         """The jobs as they must fit to end by `target`. Equal delays go by `ties`, or by index."""
         delay, jobs = self.instance.delay, self.longest_first
         if ties is not None:
-            jobs = np.lexsort((ties, -delay)).astype(np.int32)
+            jobs = stable_order(-delay, ties)
         return Shop(delay, jobs, target - len(jobs))
 
     def timetable(self, plan: Plan) -> Timetable:

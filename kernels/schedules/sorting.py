@@ -1,0 +1,27 @@
+"""Stable orders of many jobs, several times sooner than by NumPy's own stable sort."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb.kernels.arrays import Indices
+
+FEWEST = 2000  # below this, the extra passes cost more than they save
+
+
+def stable_order(*keys: NDArray[np.integer]) -> Indices:
+    """The indices by the first key, then by the next, and last by index."""
+    count = len(keys[0])
+    bits = count.bit_length()
+    if count < FEWEST or any(int(np.ptp(key)) >> (63 - bits) for key in keys):
+        return np.lexsort(keys[::-1]).astype(np.int32)
+    # With its place in the low bits every value is distinct, and a vectorised sort will do.
+    order, places = None, np.arange(count)
+    for key in reversed(keys):
+        packed = (key if order is None else key[order]).astype(np.int64)
+        packed -= packed.min()
+        packed <<= bits
+        packed |= places
+        packed.sort()
+        packed &= (1 << bits) - 1
+        order = packed if order is None else order[packed]
+    return np.asarray(order, np.int32)
