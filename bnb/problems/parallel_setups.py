@@ -57,7 +57,8 @@ class ParallelSetups(Instance):
             )
         lengths = validation.times("processing", processing, n_jobs)
         setups = validation.matrix("setup", setup, n_jobs)
-        work = validation.total(lengths) + validation.total(setups.max(axis=0, initial=0))
+        longest = setups.max(axis=0, initial=0, where=~np.eye(n_jobs, dtype=bool))
+        work = validation.total(lengths) + validation.total(longest)
         worst = n_jobs * (int(heads.max(initial=0)) + work)
         validation.check_objective(worst, "release, processing and setup")
         self._freeze(n_jobs, machines, names, release=heads, processing=lengths, setup=setups)
@@ -74,6 +75,9 @@ class ParallelSetups(Instance):
 
     def _cost(self, table: Timetable) -> int:
         return validation.total(table.end)
+
+    def _baseline(self) -> tuple[str, int]:
+        return "total flow time", validation.total(self.release)
 
     def _waits(self, table: Timetable) -> dict[str, Timetable]:
         return {"before release": table._replace(start=0 * table.start, end=self._arrivals(table))}

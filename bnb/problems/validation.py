@@ -12,6 +12,7 @@ Times = NDArray[np.int64]
 MAX_JOBS = 1_000_000
 MAX_MACHINES = 1_000_000
 MAX_OBJECTIVE = 2**56  # leaves the kernels room to scale and add in 64 bits
+MAX_UNUSED = 2**63 - 1
 
 
 class InstanceError(ValueError):
@@ -38,12 +39,25 @@ def times(field: str, values: Any, n_jobs: int | None = None) -> Times:
 
 
 def matrix(field: str, rows: Any, n_jobs: int) -> Times:
-    """One row of times a job."""
+    """One row of times a job. The diagonal is never used, so it may hold any 64-bit number."""
     items = _sequence(field, rows)
     if len(items) != n_jobs:
         raise InstanceError(f"{field} has {len(items)} rows for {n_jobs} jobs")
-    checked = [times(f"{field}[{job}]", row, n_jobs) for job, row in enumerate(items)]
-    return frozen(np.array(checked, np.int64).reshape(n_jobs, n_jobs))
+    checked = np.empty((n_jobs, n_jobs), np.int64)
+    for job, row in enumerate(items):
+        name = f"{field}[{job}]"
+        cells, own = _sequence(name, row), 0
+        if (
+            job < len(cells)
+            and isinstance(cells[job], numbers.Integral)
+            and cells[job] > MAX_OBJECTIVE
+        ):
+            own = whole(f"{name} of job {job}", cells[job], high=MAX_UNUSED)
+            cells = cells.copy() if isinstance(cells, np.ndarray) else list(cells)
+            cells[job] = 0
+        checked[job] = times(name, cells, n_jobs)
+        checked[job, job] += own
+    return frozen(checked)
 
 
 def whole(what: str, value: Any, low: int = 0, high: int = MAX_OBJECTIVE) -> int:

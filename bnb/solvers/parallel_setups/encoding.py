@@ -7,6 +7,7 @@ import numpy as np
 from bnb.kernels.parallel_setups.shop import Shop
 from bnb.problems.parallel_setups import ParallelSetups
 from bnb.problems.schedule import Timetable
+from bnb.problems.validation import MAX_OBJECTIVE
 from bnb.solvers.encoding import Encoding, Plan, TimeScale, common_divisor, in_parallel
 
 MOST_JOBS_DIVIDED = 1500  # only a grid gains by a divisor, and finding one is quadratic
@@ -18,14 +19,15 @@ class ParallelSetupsEncoding(Encoding[ParallelSetups]):
     def __init__(self, instance: ParallelSetups) -> None:
         super().__init__(instance)
         origin = int(instance.release.min()) if instance.n_jobs else 0
-        release, self.setup = instance.release - origin, instance.setup
-        divisor = common_divisor(release, instance.processing)
-        if instance.n_jobs > MOST_JOBS_DIVIDED:
-            divisor = 1
-        elif divisor > 1:
-            setup = self.setup * ~np.eye(instance.n_jobs, dtype=bool)
-            divisor = common_divisor(release, instance.processing, setup.ravel())
-            self.setup = setup // divisor
+        release, divisor, self.setup = instance.release - origin, 1, instance.setup
+        if instance.n_jobs <= MOST_JOBS_DIVIDED:
+            divisor = common_divisor(release, instance.processing)
+        if divisor > 1 or self.setup.diagonal().max(initial=0) > MAX_OBJECTIVE:
+            self.setup = self.setup.copy()
+            np.fill_diagonal(self.setup, 0)  # it must neither spoil the divisor nor overflow a sum
+        if divisor > 1:
+            divisor = common_divisor(release, instance.processing, self.setup.ravel())
+            self.setup //= divisor
         self.release, self.processing = release // divisor, instance.processing // divisor
         self.scale = TimeScale(divisor, origin, instance.n_jobs * origin)
 
