@@ -20,6 +20,7 @@ def solve(
     time_limit: float | None = None,
     node_limit: int | None = None,
     gap: float = 0.0,
+    absolute_gap: float = 0,
     memory_limit: int | None = None,
     initial: Any = None,
     prune: Any = None,
@@ -30,6 +31,7 @@ def solve(
     threads: int = 1,
     seed: int = 0,
     checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_tag: str | None = None,
     executor: Any = None,
 ) -> Result:
     """Minimise an instance's objective, and prove it.
@@ -42,8 +44,10 @@ def solve(
         "depth-first", "best-first", or a function of an open node: the least value goes first.
     method
         "auto", or one of the problem's named algorithms.
-    time_limit, node_limit, gap, memory_limit
-        Seconds, nodes, relative gap and bytes. Memory defaults to half of the machine's.
+    time_limit, node_limit, memory_limit
+        Seconds, nodes and bytes. Memory defaults to half of what the process may have.
+    gap, absolute_gap
+        Stop once `objective - lower_bound` is at most this share of the objective, or this much.
     initial
         A schedule to start from. The result is no worse, unless `prune` refuses it.
     prune
@@ -58,6 +62,8 @@ def solve(
         On one thread and without a time limit, a seed fixes the schedule and the node count.
     checkpoint
         A file that is written at intervals and on any stop. If it exists, the run resumes from it.
+    checkpoint_tag
+        A string that stands for your code. A file written under another tag is refused.
     executor
         A Dask client, over whose workers the search is spread. They run `prune` and `bound`.
 
@@ -67,6 +73,7 @@ def solve(
         On Ctrl-C, with the partial `Result` as its `result` attribute.
     """
     options = Options(**{name: value for name, value in locals().items() if name != "instance"})
+    options.warn_of_slips()
     if isinstance(instance, Instance):
         return PlanRun(solver_for(instance), instance, options).execute()
     return CustomRun(instance, options).execute()

@@ -1,10 +1,17 @@
 """Writes a file so that it is, at every moment, either the old one or the whole new one."""
 
 import errno
+import fcntl
 import os
+import re
 import secrets
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
+
+TEMPORARY = re.compile(r"\.bnb-[0-9a-f]{16}\.tmp")
 
 
 def check_writable(path: Path) -> None:
@@ -18,18 +25,44 @@ def check_writable(path: Path) -> None:
         raise OSError(errno.EACCES, os.strerror(errno.EACCES), str(path))
 
 
-def write(path: Path, data: bytes) -> None:
+def write(path: Path, *parts: bytes | memoryview, tidy: bool = True) -> None:
+    """To `tidy` is to remove, from the same folder, what writers that were killed have left."""
     target = Path(os.path.realpath(path))  # a link stays a link
-    draft = target.with_name(f".bnb-{secrets.token_hex(8)}.tmp")
     try:
-        with draft.open("xb") as file:
+        if tidy:
+            _remove_abandoned(target.parent)
+        with _temporary(target.parent) as file:
             if target.exists():
-                shutil.copymode(target, draft)
-            file.write(data)
+                shutil.copymode(target, file.name)
+            file.writelines(parts)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+            os.replace(file.name, target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _temporary(folder: Path) -> Iterator[BinaryIO]:
+    """A new file, locked for as long as its writer lives."""
+    while True:
+        path = folder / f".bnb-{secrets.token_hex(8)}.tmp"
+        try:
+            with path.open("xb") as file:
+                with suppress(OSError):  # where nothing can be locked, nothing is removed either
+                    fcntl.flock(file, fcntl.LOCK_EX)
+                if path.exists():  # unless it was taken for abandoned just before the lock
+                    yield file
+                    return
+        finally:
+            path.unlink(missing_ok=True)
+
+
+def _remove_abandoned(folder: Path) -> None:
+    names = []
+    with suppress(OSError):  # a folder may be writable, and not readable
+        names = os.listdir(folder)
+    for path in (folder / name for name in names if TEMPORARY.fullmatch(name)):
+        with suppress(OSError), path.open("r+b") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            path.unlink()

@@ -1,28 +1,24 @@
 """Many instances at once, on processes or on any executor."""
 
-from __future__ import annotations
-
-import os
-import signal
-from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future
 from functools import partial
-from itertools import chain
 from queue import SimpleQueue
 from typing import Any
 
 from bnb.api import solve
 from bnb.engine.custom import Problem
-from bnb.engine.options import DEFAULT_MEMORY_LIMIT, Options, check_count, is_dask_client
+from bnb.engine.memory import default_memory_limit
+from bnb.engine.options import Options, check_count, is_dask_client
 from bnb.engine.result import Result
 from bnb.problems.instance import Instance
 
 MAX_WORKERS = 4096
 MAX_SUBMITTED = 4096  # instances at a time in an executor whose size we cannot know
+SUBMITTED_PER_WORKER = 4  # so that none idles while the caller is busy with a result
 
-Item = tuple[int, Any]
-Answer = tuple[int, Result | Exception]
+Items = Iterator[tuple[int, Any]]
+Answers = Generator[tuple[int, Result | Exception], None, None]
 
 
 def solve_many(
@@ -46,20 +42,23 @@ def solve_many(
     options
         As for `bnb.solve`, with the limits applying to each instance. Hooks run in the workers.
     """
-    for name in ("checkpoint", "stop"):
+    from bnb.engine import processes  # multiprocessing is slow to import
+
+    for name in ("checkpoint", "checkpoint_tag", "stop"):
         if options.get(name) is not None:
             raise TypeError(f"solve_many does not take {name}")
     try:
-        threads = Options(**options).threads
+        checked = Options(**options)
     except TypeError as error:
         raise TypeError(str(error).replace("Options.__init__", "solve_many")) from None
+    checked.warn_of_slips()
     items = enumerate(instances)
     if executor is None:
-        workers = max(_cores() // threads, 1) if workers is None else workers
+        workers = processes.enough_for(checked.threads) if workers is None else workers
         check_count("workers", workers, MAX_WORKERS)
         if options.get("memory_limit") is None:
-            options["memory_limit"] = DEFAULT_MEMORY_LIMIT // workers
-        return _on_processes(items, int(workers), options)
+            options["memory_limit"] = default_memory_limit() // workers
+        return _on_processes(partial(solve, **options), items, int(workers))
     if workers is not None:
         raise ValueError("give workers or an executor, not both")
     if is_dask_client(executor):
@@ -68,16 +67,24 @@ def solve_many(
         raise TypeError(
             f"executor must be an Executor or a Dask client, not {type(executor).__name__}"
         )
-    return _as_finished(executor, partial(solve, **options), items, MAX_SUBMITTED)
+    submit = partial(processes.submit, executor, partial(solve, **options))
+    return _as_finished(submit, items, MAX_SUBMITTED)
 
 
-def _as_finished(
-    executor: Executor, function: Any, items: Iterator[Item], window: int
-) -> Generator[Answer, None, None]:
+def _on_processes(function: Callable[[Any], Result], items: Items, workers: int) -> Answers:
+    from bnb.engine.processes import Processes
+
+    with Processes(workers) as pool:
+        yield from _as_finished(
+            partial(pool.submit, function), items, SUBMITTED_PER_WORKER * workers
+        )
+
+
+def _as_finished(submit: Callable[[Any], Future[Result]], items: Items, window: int) -> Answers:
     pending: dict[Future[Result], int] = {}
     done: SimpleQueue[Future[Result]] = SimpleQueue()
 
-    def take() -> Answer:
+    def take() -> tuple[int, Result | Exception]:
         future = done.get()
         try:
             return pending[future], future.result()
@@ -89,7 +96,7 @@ def _as_finished(
     try:
         for index, instance in items:
             try:
-                future = executor.submit(function, instance)
+                future = submit(instance)
             except Exception as error:
                 yield index, error
                 continue
@@ -102,71 +109,3 @@ def _as_finished(
     finally:
         for future in pending:
             future.cancel()
-
-
-def _on_processes(
-    items: Iterator[Item], workers: int, options: dict[str, Any]
-) -> Generator[Answer, None, None]:
-    """A process that dies breaks its pool. What the pool held is then tried again, each alone."""
-    function = partial(_solve_in_worker, options)
-    held: dict[int, Any] = {}
-    suspects: list[Item] = []
-
-    def until_broken(first: Item) -> Iterator[Item]:
-        for index, held[index] in chain([first], items):
-            yield index, held[index]
-            if suspects:
-                return
-
-    for first in items:
-        with (
-            _pool(workers) as pool,
-            closing(_as_finished(pool, function, until_broken(first), 4 * workers)) as answers,
-        ):
-            for index, answer in answers:
-                instance = held.pop(index)
-                if isinstance(answer, BrokenExecutor):
-                    suspects.append((index, instance))
-                else:
-                    yield index, answer
-        while suspects:
-            with _pool(1) as pool:
-                yield from _as_finished(pool, function, iter([suspects.pop()]), 1)
-
-
-@contextmanager
-def _pool(workers: int) -> Iterator[Executor]:
-    """A pool that, on the way out, stops the solves still running in it."""
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
-
-    abandoned = multiprocessing.RawValue("b", False)
-    pool = ProcessPoolExecutor(workers, initializer=_Abandoned.install, initargs=(abandoned,))
-    try:
-        yield pool
-    finally:
-        abandoned.value = True
-        pool.shutdown(cancel_futures=True)
-
-
-class _Abandoned:
-    """The stop event in a process of our own pool."""
-
-    flag: Any
-
-    @classmethod
-    def install(cls, flag: Any) -> None:
-        cls.flag = flag
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
-
-    def is_set(self) -> bool:
-        return bool(self.flag.value)
-
-
-def _solve_in_worker(options: dict[str, Any], instance: Any) -> Result:
-    options["stop"] = _Abandoned()
-    return solve(instance, **options)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

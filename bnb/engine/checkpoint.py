@@ -29,6 +29,7 @@ class CheckpointFile:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.name, self._path = os.fspath(path), Path(os.path.realpath(path))
         self._opened = self._next_write = time.monotonic()
+        self._is_tidy = False
 
     @property
     def is_due(self) -> bool:
@@ -54,6 +55,8 @@ class CheckpointFile:
             body = file.read()
         if title + checksum != _preamble(body, version):
             raise self.refusal("it is damaged, as its checksum does not match")
+        if os.access(self._path.parent, os.W_OK):  # or else let the first write fail at once
+            self._next_write += MIN_PAUSE
         stream = io.BytesIO(body)
         header = json.loads(stream.readline()) | {"format": version}
         arrays = ((name, np.lib.format.read_array(stream)) for name in header.pop("arrays"))
@@ -65,17 +68,17 @@ class CheckpointFile:
         stream.write(json.dumps({**header, "arrays": list(arrays)}).encode() + b"\n")
         for array in arrays.values():
             np.lib.format.write_array(stream, np.asarray(array), allow_pickle=False)
-        body = stream.getvalue()
+        body = stream.getbuffer()
         try:
-            atomic.write(self._path, _preamble(body) + body)
+            atomic.write(self._path, _preamble(body), body, tidy=not self._is_tidy)
         except OSError as error:
             raise OSError(
                 error.errno, f"cannot write the checkpoint: {error.strerror}", self.name
             ) from None
-        now = time.monotonic()
+        now, self._is_tidy = time.monotonic(), True
         pause = min(max((now - self._opened) / 5, MIN_PAUSE), MAX_PAUSE)
         self._next_write = now + max(pause, PAUSE_PER_WRITE * (now - begun))
 
 
-def _preamble(body: bytes, version: int = FORMAT_VERSION) -> bytes:
+def _preamble(body: bytes | memoryview, version: int = FORMAT_VERSION) -> bytes:
     return MAGIC + f"{version}\n{hashlib.sha256(body).hexdigest()}\n".encode()

@@ -1,10 +1,10 @@
 """Users' own problems, written in Python, on the same driver."""
 
 import math
+import operator
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
-from operator import itemgetter
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
@@ -14,6 +14,7 @@ from bnb.engine.frontier import Open
 from bnb.engine.options import Options
 from bnb.engine.run import Run
 from bnb.engine.search import Search
+from bnb.kernels.runtime.answers import check_answer, check_function, is_cut
 from bnb.kernels.runtime.control import Control, Halt
 
 State = TypeVar("State")
@@ -59,6 +60,10 @@ class CustomRun(Run):
             raise TypeError("compiled hooks cannot read the states of a Problem of your own")
         if options.checkpoint is not None:
             raise ValueError("a checkpoint cannot hold the states of a Problem of your own")
+        for name in ("root", "branch", "bound", "objective"):
+            check_function(
+                f"a Problem's {name}", getattr(problem, name), name in ("root", "branch")
+            )
         super().__init__(options)
         self.problem = problem
 
@@ -79,7 +84,7 @@ class CustomRun(Run):
                 self.record(_number(cost), options.initial)
             else:  # only a search can put its ancestors to the hook, so it just narrows the first
                 cutoffs.insert(0, math.nextafter(cost, math.inf))
-        state = self.call(problem.root)
+        state = self.call(operator.call, problem.root)
         root = _number(self.call(problem.bound, state)), 0, state
         self.raise_bound(root[0])
         factory = partial(StateExplorer, problem, root, options.prune, options.bound)
@@ -112,6 +117,11 @@ class StateExplorer:
     def dive(
         self, rank: int, nodes: list[Open], cutoff: float, budget: int, seconds: float
     ) -> Outcome:
+        # Nearly all of a dive is the user's code.
+        outcome: Outcome = self.control.call(partial(self._dive, cutoff, budget, seconds), nodes)
+        return outcome
+
+    def _dive(self, cutoff: float, budget: int, seconds: float, nodes: list[Open]) -> Outcome:
         problem, check = self.problem, self.control.check
         branch, bound_of, objective = problem.branch, problem.bound, problem.objective
         hooked = self.prune is not None or self.bound_hook is not None
@@ -155,16 +165,17 @@ class StateExplorer:
     def _consult(self, node: Open, cutoff: float, cuts: dict[str, int]) -> float:
         """A node's bound once the hooks have spoken."""
         view, bound, rule = StateNode(*node), node[0], "bound hook"
-        if self.prune is not None and self.prune(view):
+        if self.prune is not None and (answer := self.prune(view)) is not False and is_cut(answer):
             bound, rule = math.inf, "prune hook"
         elif self.bound_hook is not None:
-            bound = max(bound, _number(self.bound_hook(view)))
+            check_answer("bound", raised := self.bound_hook(view))
+            bound = max(bound, _number(raised))
         if bound >= cutoff:
             cuts[rule] = cuts.get(rule, 0) + 1
         return bound
 
 
-_bound = itemgetter(0)
+_bound = operator.itemgetter(0)
 
 
 def _number(value: Any) -> float:

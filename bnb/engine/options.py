@@ -4,17 +4,16 @@ import math
 import numbers
 import os
 import sys
+import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Protocol
 
 from bnb.engine.result import Progress, Solution
+from bnb.kernels.runtime.answers import check_function
 
 STRATEGIES = ("depth-first", "best-first")
 MAX_THREADS = 256
-CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 class StopEvent(Protocol):
@@ -30,6 +29,7 @@ class Options:
     time_limit: float | None = None
     node_limit: int | None = None
     gap: float = 0.0
+    absolute_gap: float = 0
     memory_limit: int | None = None
     initial: Any = None
     prune: Any = None
@@ -40,6 +40,7 @@ class Options:
     threads: int = 1
     seed: int = 0
     checkpoint: str | os.PathLike[str] | None = None
+    checkpoint_tag: str | None = None
     executor: Any = None
 
     def __post_init__(self) -> None:
@@ -48,7 +49,8 @@ class Options:
         for name in ("time_limit", "node_limit", "memory_limit"):
             if getattr(self, name) is not None:
                 _check_number(name, getattr(self, name), numbers.Real, 0, math.inf)
-        _check_number("gap", self.gap, numbers.Real, 0, math.inf)
+        for name in ("gap", "absolute_gap"):
+            _check_number(name, getattr(self, name), numbers.Real, 0, math.inf)
         check_count("threads", self.threads, MAX_THREADS)
         _check_number("seed", self.seed, numbers.Integral, -math.inf, math.inf)
         for name in ("prune", "bound", "on_incumbent", "on_progress"):
@@ -60,10 +62,28 @@ class Options:
                 raise TypeError(f"a compiled {name} hook cannot be sent to an executor")
         if self.stop is not None and not hasattr(self.stop, "is_set"):
             raise TypeError(f"stop must be a threading.Event, not {type(self.stop).__name__}")
+        for name in ("prune", "bound", "on_incumbent", "on_progress", "strategy"):
+            if callable(hook := getattr(self, name)):
+                check_function(name, hook)
+        if self.stop is not None:
+            check_function("stop.is_set", self.stop.is_set)
+        if not isinstance(self.checkpoint_tag, str | None):
+            raise TypeError(f"checkpoint_tag must be a string, not {self.checkpoint_tag!r}")
+        if self.checkpoint_tag is not None and self.checkpoint is None:
+            raise ValueError("checkpoint_tag needs a checkpoint")
         if not isinstance(self.checkpoint, str | os.PathLike | None):
             raise TypeError(f"checkpoint must be a path, not {type(self.checkpoint).__name__}")
         if self.executor is not None and not is_dask_client(self.executor):
             raise TypeError(f"executor must be a Dask client, not {type(self.executor).__name__}")
+
+    def warn_of_slips(self) -> None:
+        """To be called straight from the public function that took the options."""
+        if 1 <= self.gap < math.inf:
+            warnings.warn(
+                f"gap is a share, so {float(self.gap):g} stops at the first schedule: give "
+                f"{float(self.gap) / 100:g} for {float(self.gap):g}%, or an absolute gap",
+                stacklevel=3,
+            )
 
 
 def check_count(name: str, value: Any, most: int) -> None:
@@ -88,14 +108,3 @@ def _check_number(name: str, value: Any, kind: type, low: float, high: float) ->
 def _is_compiled(hook: object) -> bool:
     scipy = sys.modules.get("scipy")  # whoever made a LowLevelCallable has imported it
     return scipy is not None and isinstance(hook, scipy.LowLevelCallable)
-
-
-def _machine_memory() -> int:
-    sizes = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    for path in CGROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            sizes.append(int(Path(path).read_text()))
-    return min(sizes)
-
-
-DEFAULT_MEMORY_LIMIT = _machine_memory() // 2

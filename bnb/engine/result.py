@@ -1,9 +1,10 @@
 """What a run reports, while it goes and when it ends."""
 
 import math
-from collections.abc import Set
+from collections.abc import Callable, Set
 from dataclasses import asdict, dataclass, field, is_dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
 FORMAT_VERSION = 1
@@ -35,6 +36,31 @@ def relative_gap(objective: float | None, lower_bound: float) -> float:
     if objective == lower_bound:
         return 0.0
     return (objective - lower_bound) / abs(objective) if objective else math.inf
+
+
+class Deferred:
+    """Stands in a `schedule` field for a tuple so large that building it would delay a stop."""
+
+    def __init__(self, build: Callable[[], tuple[Any, ...]]) -> None:
+        self._build = build
+
+    @cached_property
+    def value(self) -> tuple[Any, ...]:
+        return self._build()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (self.value,)
+
+
+class _ScheduleField:
+    """Builds a Deferred when it is first read, so that users only ever see the tuple."""
+
+    def __get__(self, record: object, kind: type | None = None) -> Any:
+        value = self if record is None else vars(record)["schedule"]
+        return value.value if isinstance(value, Deferred) else value
+
+    def __set__(self, record: object, value: Any) -> None:
+        vars(record)["schedule"] = value
 
 
 @dataclass(frozen=True)
@@ -109,6 +135,10 @@ class Result:
             "schedule": _plain(self.schedule),
             "stats": stats,
         }
+
+
+# Not in the class bodies, where a dataclass would take it for a default.
+Result.schedule = Solution.schedule = _ScheduleField()
 
 
 def _finite(value: float | None) -> float | None:

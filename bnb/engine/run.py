@@ -4,14 +4,18 @@ import logging
 import math
 import threading
 import time
+import warnings
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from bnb.engine.options import DEFAULT_MEMORY_LIMIT, Options
+from bnb.engine.memory import default_memory_limit
+from bnb.engine.options import Options
 from bnb.engine.result import Progress, Result, Solution, Stats, Status, StopReason, relative_gap
+from bnb.engine.signals import deferring_signals
+from bnb.kernels.runtime.answers import check_answer
 from bnb.kernels.runtime.control import INFINITE, Control, Halt, TooLarge
 from bnb.kernels.runtime.team import Team
 
@@ -29,7 +33,7 @@ class Run(ABC):
     def __init__(self, options: Options, lower_bound: float = -math.inf) -> None:
         self.started = time.perf_counter()
         self.options = options
-        memory = DEFAULT_MEMORY_LIMIT if options.memory_limit is None else options.memory_limit
+        memory = default_memory_limit() if options.memory_limit is None else options.memory_limit
         seconds = math.inf if options.time_limit is None else options.time_limit
         self.control = Control(seconds, int(min(memory, INFINITE)))
         self.team = Team(self.control)
@@ -44,6 +48,7 @@ class Run(ABC):
         self.nodes = 0
         self.dived = 0  # those of the nodes that a checkpoint can go on from
         self.cuts: Counter[str] = Counter()
+        self.warnings: list[str] = []  # for the caller, once the run is over
         self._phases: dict[str, float] = {}
         self._phase, self._phase_started = "setup", self.started
         self._history: list[tuple[float, float | None, float]] = []
@@ -65,20 +70,30 @@ class Run(ABC):
         """Write the checkpoint, if there is one: when it is due, or for the `last` time."""
 
     def execute(self) -> Result:
+        control, result = self.control, None
         try:
-            try:
-                self._solve_until_halted()
-            finally:
-                self.save(last=True)
-            if self.control.error is not None:
-                raise self.control.error
-            self._report_progress()
-            return self._result()
+            with deferring_signals(control):
+                try:
+                    self._solve_until_halted()
+                finally:
+                    self.save(last=True)
+                if control.error is None:
+                    self._report_progress()
+                if control.error is None or isinstance(control.error, KeyboardInterrupt):
+                    result = self._result(interrupted=control.error is not None)
+            if control.error is not None:
+                raise control.error
         except KeyboardInterrupt as interrupt:
-            interrupt.result = self._result(interrupted=True)  # type: ignore[attr-defined]
+            if result is None or result.stop_reason != StopReason.INTERRUPTED:
+                result = self._result(interrupted=True)  # it came just as the run was ending
+            interrupt.result = result  # type: ignore[attr-defined]
             raise
         finally:
-            self.control.error = None  # its traceback leads back here
+            control.error = None  # its traceback leads back here
+        for message in self.warnings:
+            warnings.warn(message, stacklevel=3)
+        assert result is not None
+        return result
 
     def _solve_until_halted(self) -> None:
         try:
@@ -108,7 +123,7 @@ class Run(ABC):
                 if self.options.on_incumbent is not None and self.control.error is None:
                     found = Solution(self.reported(cost), self.present(solution), self.seconds)
                     with suppress(Halt):  # the caller still has nodes to hand back
-                        self.call(self.options.on_incumbent, found)
+                        self.call(self.options.on_incumbent, found, "on_incumbent")
 
     def raise_bound(self, bound: float) -> None:
         """Take a bound on every allowed solution that is cheaper than the incumbent."""
@@ -121,10 +136,13 @@ class Run(ABC):
                 self.lower_bound = bound
                 self._note_change()
 
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def call(self, function: Callable[[Any], Any], argument: Any, hook: str | None = None) -> Any:
         """Call the user's code. Its exception is set aside, so that no solver takes it for ours."""
         try:
-            return function(*arguments)
+            answer = self.control.call(function, argument)
+            if hook is not None:
+                check_answer(hook, answer)
+            return answer
         except BaseException as error:
             self.control.fail(error)
         raise Halt
@@ -168,7 +186,10 @@ class Run(ABC):
         self._history.append((self.seconds, objective, lower_bound))
         if lower_bound == objective:
             self.control.halt("finished")
-        elif objective is not None and relative_gap(objective, lower_bound) <= self.options.gap:
+        elif objective is not None and (
+            relative_gap(objective, lower_bound) <= self.options.gap
+            or objective - lower_bound <= self.options.absolute_gap
+        ):
             self.control.halt("gap")
 
     def _standing(self) -> tuple[float | None, float]:
@@ -187,9 +208,9 @@ class Run(ABC):
 
     def _report_progress(self) -> None:
         if self.options.on_progress is not None:
-            with self.lock:
+            with self.lock, suppress(Halt):
                 progress = Progress(*self._standing(), self.nodes, self.seconds, self._phase)
-                self.options.on_progress(progress)
+                self.call(self.options.on_progress, progress, "on_progress")
 
     def _result(self, interrupted: bool = False) -> Result:
         objective, lower_bound = self._standing()

@@ -170,7 +170,7 @@ def _ordering(run: Run, explorer: Explorer) -> tuple[Callable[[Open], Any] | Non
     """The frontier's key, the budget of a dive, and the most open nodes that it takes."""
     strategy = run.options.strategy
     if callable(strategy):
-        return (lambda node: run.call(strategy, explorer.view(node))), 1, 1
+        return (lambda node: run.call(strategy, explorer.view(node), "strategy")), 1, 1
     if strategy == "best-first":
         return best_first, explorer.budgets[1], BEST_FIRST_BATCH
     return None, explorer.budgets[0], DEPTH_FIRST_BATCH

@@ -18,7 +18,6 @@ class Attempt(NamedTuple):
     """An optional stage that is under way, and how things stood when it began."""
 
     key: str
-    name: str
     once: bool
     seconds: float
     nodes: int
@@ -36,12 +35,14 @@ class Shortfall(NamedTuple):
 class StageLog:
     def __init__(self) -> None:
         self.work, self.turn = 0, -1  # of the rounds
+        self.left_out: list[str] = []  # for want of time: stages whose gain would not be saved
         self._attempts: list[Attempt] = []  # the innermost last
         self._finished: set[str] = set()
         self._finished_earlier: set[str] = set()
         self._shortfalls: dict[str, Shortfall] = {}
         self._states: dict[str, Any] = {}
         self._arrays: Arrays = {}
+        self._first_numbers: dict[str, object] = {}
 
     def keep(self, name: str, state: StateT) -> StateT:
         """Save a dataclass of numbers and arrays from now on. Its fields get any saved values."""
@@ -50,6 +51,7 @@ class StageLog:
                 if (saved := self._arrays.get(f"state {name} {field}")) is not None:
                     setattr(state, field, saved if saved.ndim else saved.item())
             self._states[name] = state
+            self._first_numbers = self._numbers() | self._first_numbers
         kept: StateT = self._states[name]
         return kept
 
@@ -63,8 +65,11 @@ class StageLog:
         if tries >= TRIES and (
             run.seconds_left() <= MORE_TIME * seconds or run.nodes_left() <= nodes
         ):
+            self.left_out += [] if once else [name]
+            # Nor are the stages around it finished for good: a longer run should come back to it.
+            self._attempts = [attempt._replace(once=False) for attempt in self._attempts]
             return False
-        self._attempts.append(Attempt(key, name, once, run.seconds, run.nodes, self.progress(run)))
+        self._attempts.append(Attempt(key, once, run.seconds, run.nodes, self.progress(run)))
         return True
 
     def end(self, done: bool) -> None:
@@ -76,14 +81,17 @@ class StageLog:
 
     def progress(self, run: Run) -> object:
         """Changes whenever there is more for a resumed run to go on from."""
-        numbers = {key: value for key, value in self._fields().items() if np.isscalar(value)}
-        return run.dived, len(self._finished), numbers
+        return run.dived, len(self._finished), self._numbers()
+
+    def has_advanced(self) -> bool:
+        """Whether this run has finished a stage for good, or taken a kept state further."""
+        return bool(self._finished) or self._numbers() != self._first_numbers
 
     def to_saved(self, run: Run) -> tuple[dict[str, Any], Arrays]:
         """As things would stand if the run ended now."""
         header = {
             "finished": sorted(self._finished_earlier | self._finished),
-            "shortfalls": self._shortfalls | self._shortfall(run),
+            "shortfalls": self._latest_shortfalls(run),
             "work": self.work,
             "turn": self.turn,
         }
@@ -98,6 +106,9 @@ class StageLog:
     def _path(self, key: str) -> str:
         return f"{self._attempts[-1].key}/{key}" if self._attempts else key
 
+    def _numbers(self) -> dict[str, object]:
+        return {key: value for key, value in self._fields().items() if np.isscalar(value)}
+
     def _fields(self) -> dict[str, Any]:
         return {
             f"state {name} {field}": value
@@ -106,9 +117,13 @@ class StageLog:
             if value is not None
         }
 
-    def _shortfall(self, run: Run) -> dict[str, Shortfall]:
-        if not self._attempts or (attempt := self._attempts[-1]).progress != self.progress(run):
-            return {}
+    def _latest_shortfalls(self, run: Run) -> dict[str, Shortfall]:
+        """A stage that has made progress is cleared. The innermost is to blame if it has not."""
+        progress = self.progress(run)
+        cleared = {attempt.key for attempt in self._attempts if attempt.progress != progress}
+        shortfalls = {key: each for key, each in self._shortfalls.items() if key not in cleared}
+        if not self._attempts or (attempt := self._attempts[-1]).key in cleared:
+            return shortfalls
         tries, seconds, nodes = self._shortfalls.get(attempt.key, Shortfall())
         if run.control.reason == "node_limit":
             nodes = max(nodes, run.nodes_left() + run.nodes - attempt.nodes)
@@ -116,4 +131,4 @@ class StageLog:
             seconds = max(seconds, run.seconds - attempt.seconds)
         else:  # runs may be stopped from outside, unforeseen, and can do without this stage
             seconds = math.inf
-        return {attempt.key: Shortfall(tries + 1, seconds, nodes)}
+        return shortfalls | {attempt.key: Shortfall(tries + 1, seconds, nodes)}

@@ -5,6 +5,7 @@ import secrets
 from functools import cached_property
 
 from bnb.engine.explorer import Explorer, ExplorerFactory
+from bnb.engine.memory import default_memory_limit
 from bnb.kernels.runtime.control import Control
 
 
@@ -62,8 +63,6 @@ class Worker:
             return kept[1:]
         from distributed import get_worker
 
-        worker, limit = get_worker(), self._memory_limit
-        if worker.memory_manager.memory_limit:
-            limit = min(limit, worker.memory_manager.memory_limit // 3)  # Dask spills at 60%
-        control = Control(memory_limit=limit // worker.state.nthreads)
+        limit = min(self._memory_limit // get_worker().state.nthreads, default_memory_limit())
+        control = Control(memory_limit=limit)
         return control, self._factory(control, 1)

@@ -75,6 +75,9 @@ class HeadsTails(Instance):
     def _cost(self, table: Timetable) -> int:
         return int((table.end + self.delivery[table.job]).max(initial=0))
 
+    def _baseline(self) -> tuple[str, int]:
+        return "from the first release", int(self.release.min()) if self.n_jobs else 0
+
     def _waits(self, table: Timetable) -> dict[str, Timetable]:
         return {
             "head": table._replace(start=0 * table.start, end=self.release[table.job]),

@@ -76,6 +76,10 @@ class Instance(ABC):
     @abstractmethod
     def _cost(self, table: Timetable) -> int: ...
 
+    def _baseline(self) -> tuple[str, int]:
+        """The objective's name without what the releases alone add to it, and how much that is."""
+        return self._objective, 0
+
     def _waits(self, table: Timetable) -> dict[str, Timetable]:
         """By name, the spans in which a job is on no machine, and could not be."""
         return {}

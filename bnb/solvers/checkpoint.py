@@ -1,26 +1,38 @@
 """What a checkpoint keeps of a run on a scheduling instance, and how the next run takes it up."""
 
 import hashlib
-import random
+import math
 import time
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bnb._version import __version__
 from bnb.engine.checkpoint import Arrays, CheckpointFile
+from bnb.engine.fingerprint import fingerprint
 from bnb.engine.frontier import Open
 from bnb.engine.run import Run
 from bnb.engine.stage_log import StageLog
-from bnb.kernels.runtime.control import INFINITE
+from bnb.kernels.arrays import Values
+from bnb.kernels.runtime.control import INFINITE, Halt
+from bnb.kernels.search.hooks import Hook
 from bnb.problems.instance import Instance
-from bnb.solvers.encoding import Encoding, plan_of
+from bnb.solvers.encoding import Encoding
+from bnb.solvers.open_nodes import pack, unpack
 from bnb.solvers.repair import Repair
+from bnb.solvers.transcript import Transcript
 
 MAX_SEARCHES = 8
-PROBES = 32  # plans put to a prune hook, to tell it from another
+NODE_BYTES = 2**23  # for the open nodes of all of them together
+SHORT_TRANSCRIPT = 20_000  # rows, which take no time to read and write
+PATIENCE = 0.1  # seconds past a limit for putting a file to the hook, so that 0 can read one
+TOO_LITTLE = {
+    "time_limit": "the time limit is too short",
+    "node_limit": "the node limit is too short",
+    "memory_limit": "the memory limit is too small",
+    "stopped": "the time until the stop was too short",
+}
 
 
 class SavedSearch(NamedTuple):
@@ -36,20 +48,30 @@ class Checkpoint:
         self, run: Run, encoding: Encoding[Any], log: StageLog, repair: Repair | None
     ) -> None:
         """Restore `run` and `log` from the file, if there is one."""
-        assert run.options.checkpoint is not None
-        self._file = CheckpointFile(run.options.checkpoint)
+        options = run.options
+        assert options.checkpoint is not None
+        self._file = CheckpointFile(options.checkpoint)
         self._encoding, self._log, self._repair = encoding, log, repair
         self._searches: list[SavedSearch] = []  # the latest last
-        self.earlier_runs = 0
-        saved = self._file.read()
         self._identity = {
             "instance": _digest(encoding.instance),
-            "method": run.options.method,
-            "prune": _prune_digest(encoding, repair),
+            "method": options.method,
+            "tag": options.checkpoint_tag,
+            "prune": repair is not None,
         }
-        if saved is not None:
+        self._fingerprint = None if repair is None else fingerprint(options.prune)
+        self.transcript = None if repair is None else Transcript(run.control)
+        self.earlier_runs = 0
+        self._nodes: Arrays = {}  # as they were read
+        self._has_continued = False  # a search from those
+        if (saved := self._file.read()) is not None:
             self._check_identity(saved[0])
-            self._restore(run, *saved)
+            try:
+                self._restore(run, *saved)
+            except Halt:
+                self._warn(run, "the prune hook to be asked about what the checkpoint holds")
+                raise
+        self._standing = run.objective, run.lower_bound
 
     def open_nodes(self, space: str, cutoff: int) -> list[Open] | None:
         """The nodes from which a search can go on, or None if it must begin at the root."""
@@ -57,6 +79,7 @@ class Checkpoint:
         if not usable:
             return None
         closest = min(usable, key=lambda kept: kept.cutoff)
+        self._has_continued |= isinstance(closest.nodes, list)
         return [node for node in closest.nodes if node[0] < cutoff]
 
     def follow(self, run: Run, space: str, cutoff: int, nodes: Iterable[Open]) -> None:
@@ -71,12 +94,20 @@ class Checkpoint:
             return
         begun, searches = time.monotonic(), self._live_searches(run)
         stages, states = self._log.to_saved(run)
-        arrays = dict(states) if run.best is None else {**states, "plan": run.best}
+        nodes: dict[str, Any] = {}
         for index, kept in enumerate(searches):
-            arrays |= _pack(index, (node for node in kept.nodes if node[0] < kept.cutoff))
+            still_open = (node for node in kept.nodes if node[0] < kept.cutoff)
+            nodes |= pack(index, still_open, NODE_BYTES // len(searches))
+        arrays = {**states, **nodes} if run.best is None else {**states, **nodes, "plan": run.best}
+        if self.transcript is not None:
+            arrays |= self.transcript.to_arrays()
+        # A hook whose captured values have changed meanwhile is no longer known by either state.
+        if self._fingerprint is not None and fingerprint(run.options.prune) != self._fingerprint:
+            self._fingerprint = None
         header = {
             **self._identity,
             "bnb": __version__,
+            "fingerprint": self._fingerprint,
             "objective": None if run.best is None else run.reported(run.objective),
             "lower_bound": run.reported(run.lower_bound),
             "infeasible": run.exhausted,
@@ -85,6 +116,26 @@ class Checkpoint:
             "searches": [kept[:2] for kept in searches],
         }
         self._file.write(header, arrays, begun)
+        if last and self._log.left_out:
+            self._warn(run, f"the stage {self._log.left_out[0]!r}, without which a proof is slower")
+        elif last and not self._has_gained(run, nodes):
+            self._warn(run, "this run to gain anything for its checkpoint")
+
+    def _has_gained(self, run: Run, nodes: Arrays) -> bool:
+        """A search that begins at the root in every run gains nothing, however far it gets."""
+        if (run.objective, run.lower_bound) != self._standing or self._log.has_advanced():
+            return True
+        moved = any(
+            not np.array_equal(nodes.get(name, ()), self._nodes.get(name, ()))
+            for name in {*nodes, *self._nodes}
+        )
+        return bool(run.dived) and moved and (self._has_continued or not self._nodes)
+
+    def _warn(self, run: Run, purpose: str) -> None:
+        reason = run.control.reason
+        # A limit of zero asks only for what the file holds.
+        if reason in TOO_LITTLE and getattr(run.options, reason, None) != 0:
+            run.warnings.append(f"{TOO_LITTLE[reason]} for {purpose}")
 
     def _live_searches(self, run: Run) -> list[SavedSearch]:
         """Those with something left to prove, under the cutoffs now in force."""
@@ -97,22 +148,38 @@ class Checkpoint:
             raise self._file.refusal("it belongs to another instance")
         if header["method"] != self._identity["method"]:
             raise self._file.refusal(f"it was written with method {header['method']!r}")
-        if header["prune"] != self._identity["prune"]:
-            hook = "another" if self._identity["prune"] else "a"
+        if (tag := header.get("tag")) != self._identity["tag"]:
+            under = "no checkpoint_tag" if tag is None else f"the checkpoint_tag {tag!r}"
+            raise self._file.refusal(f"it was written with {under}")
+        if bool(header["prune"]) != self._identity["prune"]:
             raise self._file.refusal(
-                f"it was written with {hook if header['prune'] else 'no'} prune hook"
+                f"it was written with {'a' if header['prune'] else 'no'} prune hook"
             )
 
     def _restore(self, run: Run, header: dict[str, Any], arrays: Arrays) -> None:
-        scale = self._encoding.scale
+        if not self._encoding.instance.n_jobs:  # nothing is saved that is not found at once
+            return
+        scale, same_release = self._encoding.scale, header["bnb"] == __version__
+        same_hook = self._fingerprint is not None and header.get("fingerprint") == self._fingerprint
         if (plan := arrays.get("plan")) is not None:
-            if self._repair is not None and self._repair.refusal(plan) is not None:
+            if not (self._repair is None or same_hook or self._repair.allows(plan, PATIENCE)):
                 raise self._file.refusal("it was written with another prune hook")
-            run.record(self._encoding.cost(plan) if len(plan) else 0, plan)
+            run.record(self._encoding.cost(plan), plan)
+        if self.transcript is not None:
+            self.transcript.restore(arrays if same_release else {})
+            if same_hook:  # its fingerprint serves, so a long transcript would only slow each run
+                self.transcript.shorten_to(SHORT_TRANSCRIPT)
+            elif not (self.transcript.is_whole and self._hooks_uphold(run, self.transcript.rows())):
+                self.transcript = Transcript(run.control)
+                run.warnings.append(
+                    f"{self._file.name}: the prune hook could not be shown to be the same, so only "
+                    "the schedule was kept, and the proof began again"
+                )
+                return
         run.raise_bound(
-            np.inf if header["infeasible"] else scale.scaled_cost(header["lower_bound"])
+            math.inf if header["infeasible"] else scale.scaled_cost(header["lower_bound"])
         )
-        if header["bnb"] != __version__:  # its trees and its stages may mean something else
+        if not same_release:  # its trees and its stages may mean something else
             return
         self.earlier_runs = header["runs"]
         if header["format"] == 1:  # it counted in true costs, and its stages were others
@@ -124,46 +191,26 @@ class Checkpoint:
             searches = header["searches"]
             self._log.restore(header["stages"], arrays)
         for index, (space, cutoff) in enumerate(searches):
-            self._searches.append(SavedSearch(space, cutoff, _unpack(index, arrays)))
+            self._searches.append(SavedSearch(space, cutoff, unpack(index, arrays)))
+        self._nodes = {
+            name: arrays[name] for name in arrays if name.startswith(("nodes", "moves", "ends"))
+        }
+
+    def _hooks_uphold(self, run: Run, rows: Values) -> bool:
+        """A proof holds for any prune hook that refuses all that it relied on being refused.
+
+        A bound hook may rest on the constraint, so what it cut must be cut again too.
+        """
+        assert self._repair is not None
+        if not self._repair.prune.upholds(rows, PATIENCE):
+            raise self._file.refusal("it was written with another prune hook")
+        if run.options.bound is None:
+            return not (rows[:, -1] > 0).any()
+        return Hook(run.options.bound, True, self._encoding, run.control).upholds(rows, PATIENCE)
 
 
 def _digest(instance: Instance) -> str:
-    problem, _names, *fields = instance._identity()
-    digest = hashlib.sha256(f"{problem} {instance.n_jobs}".encode())
-    for field in fields:
-        digest.update(field)
+    digest = hashlib.sha256(f"{instance.problem} {instance.n_jobs}".encode())
+    for name in instance._fields:
+        digest.update(np.ascontiguousarray(getattr(instance, name), "<i8").reshape(-1).data)
     return digest.hexdigest()
-
-
-def _prune_digest(encoding: Encoding[Any], repair: Repair | None) -> str | None:
-    """Where the hook first refuses some fixed plans. Most changes to a constraint show in that."""
-    if repair is None:
-        return None
-    draws, n_jobs, depths = random.Random(0), encoding.instance.n_jobs, []
-    for _ in range(PROBES if n_jobs else 0):
-        jobs = np.argsort([draws.random() for _ in range(n_jobs)])
-        depths.append(repair.refusal(encoding.canonical(plan_of(jobs))))
-    return hashlib.sha256(repr(depths).encode()).hexdigest()
-
-
-def _pack(index: int, nodes: Iterable[Open]) -> dict[str, Any]:
-    """Rows of (bound, depth, path, job, machine). Nodes share paths, so each is stored once."""
-    paths: dict[bytes, int] = {}
-    rows = [
-        (bound, depth, paths.setdefault(moves, len(paths)), job, machine)
-        for bound, depth, (moves, job, machine) in nodes
-    ]
-    return {
-        f"nodes {index}": np.array(rows, np.int64).reshape(-1, 5),
-        f"moves {index}": np.frombuffer(b"".join(paths), np.int32),
-        f"ends {index}": np.cumsum([0, *map(len, paths)]),
-    }
-
-
-def _unpack(index: int, arrays: Arrays) -> list[Open]:
-    moves = arrays[f"moves {index}"].astype(np.int32).tobytes()
-    paths = [moves[start:end] for start, end in pairwise(arrays[f"ends {index}"].tolist())]
-    return [
-        (bound, depth, (paths[path], job, machine))
-        for bound, depth, path, job, machine in arrays[f"nodes {index}"].tolist()
-    ]

@@ -1,7 +1,10 @@
 """Puts a compiled tree, its dominance memory and the user's hooks before the driver."""
 
 import struct
+from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from bnb.engine.explorer import Outcome
 from bnb.engine.frontier import Open
@@ -15,6 +18,8 @@ from bnb.solvers.encoding import Encoding
 MOVE = struct.Struct("=ii")
 # Nodes in a dive, depth-first and best-first: enough to hide the cost of the driver's Python.
 COMPILED_BUDGETS, PYTHON_BUDGETS = (20_000, 500), (5_000, 500)
+# Siblings beyond which they are one block. A user's strategy sees only a block's best.
+MOST_LOOSE, MOST_ORDERED = 128, 10_000
 
 
 class TreeExplorer:
@@ -24,11 +29,14 @@ class TreeExplorer:
         self,
         tree: Tree,
         encoding: Encoding[Any],
+        control: Control,
+        threads: int,
+        *,
         remembers: bool,
         prune: Any,
         bound: Any,
-        control: Control,
-        threads: int,
+        user_orders: bool,
+        on_transcript: Callable[[bytes | None], None] | None,
     ) -> None:
         self.encoding = encoding
         self.compiled = not (callable(prune) or callable(bound))
@@ -36,8 +44,9 @@ class TreeExplorer:
         memory = DominanceMemory(tree, control) if remembers and tree.key_size else None
         prune = None if prune is None else Hook(prune, False, encoding, control)
         bound = None if bound is None else Hook(bound, True, encoding, control)
+        most_loose = MOST_ORDERED if user_orders else MOST_LOOSE
         self.divers = [
-            Diver(tree, control, memory, prune, bound)
+            Diver(tree, control, memory, prune, bound, most_loose, on_transcript)
             for _ in range(threads if self.compiled else 1)
         ]
 
@@ -55,5 +64,7 @@ class TreeExplorer:
 
     def view(self, node: Open) -> Node:
         bound, depth, (moves, job, machine) = node
+        if isinstance(job, np.ndarray):
+            _, job, machine = job[-1]
         path = moves[: (depth - 1) * MOVE.size] + MOVE.pack(job, machine) if depth else b""
         return Node(path, self.encoding.scale.true_cost(int(bound)), self.encoding)

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 from operator import itemgetter
 from typing import Any
 
@@ -14,6 +14,7 @@ from bnb.solvers.encoding import Encoding, Plan
 
 # Plans costed in one call. Offers come while the bound is still to be raised, so they get fewer.
 OFFER_TRIALS, PERTURB_TRIALS = 10_000, 40_000
+MAX_CELLS = 2**21  # jobs in all the plans ranked at once, so that they take 16 MB at most
 MAX_MOVES = 400  # moves tried at one refusal
 PERTURB_MOVES = 3  # enough to leave a local optimum, and few enough to stay near it
 REACH = 25  # places that a descent moves a job
@@ -28,9 +29,9 @@ class Repair:
         self.latest: Plan | None = None
         self.improves, self.trials = improves, 0
 
-    def refusal(self, plan: Plan) -> int | None:
-        """The depth at which the hook first refuses a plan, whatever the limits say."""
-        return self._ask(plan, 0, 0, patient=True)
+    def allows(self, plan: Plan, patience: float) -> bool:
+        """Whether the hook passes a plan. No limit cuts this short within `patience` seconds."""
+        return self._ask(plan, 0, 0, patience) is None
 
     def adopt(self, run: Run, plan: Plan, repair: bool = True) -> None:
         """Record the plan if it passes, or else the best that can be made of it."""
@@ -111,7 +112,9 @@ class Repair:
 
     def _ranked(self, run: Run, plans: Iterable[Plan]) -> list[tuple[int, Plan]]:
         costed = []
-        for plan in map(self.encoding.canonical, plans):
+        for plan in map(
+            self.encoding.canonical, islice(plans, MAX_CELLS // self.encoding.instance.n_jobs + 1)
+        ):
             run.control.check()
             costed.append((self.encoding.cost(plan), plan))
         self.trials -= len(costed)
@@ -119,16 +122,17 @@ class Repair:
 
     def _passed(self, run: Run, plan: Plan, known: int) -> int:
         """How many of a plan's prefixes pass, given that the first `known` do."""
-        refused = self._ask(plan, known, int(run.lower_bound), patient=False)
+        refused = self._ask(plan, known, int(run.lower_bound), patience=0)
         return len(plan) if refused is None else refused - 1
 
-    def _ask(self, plan: Plan, known: int, bound: int, patient: bool) -> int | None:
+    def _ask(self, plan: Plan, known: int, bound: int, patience: float) -> int | None:
         steps, cost = None, self.encoding.cost(plan) if len(plan) else 0
         if self.prune.compiled:
-            ends = {row.job: row.end for row in self.encoding.schedule(plan)}
-            rows = [(job, machine, ends[job]) for job, machine in plan.tolist()]
-            steps = np.array(rows, np.int64).reshape(-1, 3)
-        return self.prune.refusal(plan, steps, known, bound, cost, patient)
+            steps = np.zeros((len(plan), 3), np.int64)
+            if len(plan):  # a job's last operation is its last row
+                ends = self.encoding.timetable(plan).end.reshape(len(plan), -1)[:, -1]
+                steps[:, :2], steps[:, 2] = plan, ends
+        return self.prune.refusal(plan, steps, known, bound, cost, patience)
 
 
 def _moved(plan: Plan, source: int, length: int, target: int) -> Plan:

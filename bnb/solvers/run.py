@@ -3,11 +3,12 @@
 import math
 from collections.abc import Set
 from enum import Enum
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from bnb.engine.options import Options
 from bnb.engine.pipeline import Pipeline
+from bnb.engine.result import Deferred
 from bnb.engine.run import Run
 from bnb.engine.search import Search
 from bnb.engine.stage_log import StageLog
@@ -18,7 +19,7 @@ from bnb.kernels.search.tree import Tree
 from bnb.problems.instance import Instance
 from bnb.problems.schedule import Schedule, read_timetable
 from bnb.solvers.checkpoint import Checkpoint
-from bnb.solvers.encoding import Plan, plan_of
+from bnb.solvers.encoding import Encoding, Plan, plan_of
 from bnb.solvers.explorer import TreeExplorer
 from bnb.solvers.repair import Repair
 from bnb.solvers.rules import Common, Dominance
@@ -28,6 +29,7 @@ SWEEP_BYTES = 3 * 2**30  # what an exact sweep may take, unless a memory limit a
 STATE_COPIES, STATE_OVERHEAD = 8, 600  # a place in a level holds its children too, and links
 FIRST_REPAIR_NODES = 200_000  # under a prune hook, before the search pauses for a repair
 REPAIR_SPACING = 1.25  # each pause comes this much later, as repairs find less and less
+MOST_BUILT_AT_ONCE = 20_000  # jobs, whose operations take about 20 ms to build
 SEED_STRIDE = 1_000_003  # from one resumed run to the next: solvers count up from their seed
 
 
@@ -54,38 +56,45 @@ class PlanRun(Run):
         # A sweep shows hooks no node, and can be neither saved nor sent to a cluster.
         dives = self.hooked or options.checkpoint is not None or options.executor is not None
         self.can_sweep = self.uses(Common.SWEEP) and not dives
-        self.encoding = solver.encode(instance)
+        self._instance = instance
         self._checkpoint: Checkpoint | None = None
         self._repair: Repair | None = None
+
+    @cached_property
+    def encoding(self) -> Encoding[Any]:
+        """Made within the run, as it can take a while, and Ctrl-C must then still give a result."""
+        return self._solver.encode(self._instance)
+
+    def solve(self) -> None:
+        options = self.options
         if options.prune is not None:
             prune = Hook(options.prune, False, self.encoding, self.control)
             self._repair = Repair(self.encoding, prune, self.seed, self.uses(Common.HEURISTIC))
         if options.bound is not None:
             Hook(options.bound, True, self.encoding, self.control)  # refuses a wrong signature now
-
-    def solve(self) -> None:
         initial = self._initial_plan()
-        if self.options.checkpoint is not None:
+        allowed = initial is not None and self._allows(initial)
+        if initial is not None and allowed:
+            self.record(self.encoding.cost(initial), initial)
+        if options.checkpoint is not None:
             self._checkpoint = Checkpoint(self, self.encoding, self._log, self._repair)
             # Or every run would spend its time on the same random choices.
             self.seed = (self.seed + self._checkpoint.earlier_runs * SEED_STRIDE) % 2**63
             self.save(last=False)  # a path that cannot be written fails now
-        if not self.encoding.instance.n_jobs:
+        if not self._instance.n_jobs:
             if self._allows(plan_of([])):
                 self.record(0, plan_of([]))
             self.raise_bound(math.inf)
             return
-        if initial is not None:
-            if self._allows(initial):
-                self.record(self.encoding.cost(initial), initial)
-            else:
-                self.offer(initial)
+        if initial is not None and not allowed:
+            self.offer(initial)
         if self.control.reason != "finished":
             solver = self._solver(self, self.encoding, self.options.method)
             Pipeline(self, self._log).execute(solver.stages())
 
-    def present(self, solution: Plan) -> Schedule:
-        return self.encoding.by_machine(solution)
+    def present(self, solution: Plan) -> Schedule | Deferred:
+        build = partial(self.encoding.by_machine, solution)
+        return build() if len(solution) <= MOST_BUILT_AT_ONCE else Deferred(build)
 
     def reported(self, cost: float) -> int:
         return self.encoding.scale.true_cost(int(cost))
@@ -142,9 +151,20 @@ class PlanRun(Run):
     def open(self, tree: Tree, cutoff: int = INFINITE) -> Search:
         """Begin a search by dives, to be advanced a budget at a time."""
         self.check()  # the tree of a run that is over may be half-built
-        options, checkpoint, remembers = self.options, self._checkpoint, self.uses(Common.MEMORY)
+        options, checkpoint = self.options, self._checkpoint
+        transcript = checkpoint and checkpoint.transcript
+        if transcript and options.executor is not None:  # what workers cut stays with them
+            transcript.add(None)
+            transcript = None
         factory = partial(
-            TreeExplorer, tree, self.encoding, remembers, options.prune, options.bound
+            TreeExplorer,
+            tree,
+            self.encoding,
+            remembers=self.uses(Common.MEMORY),
+            prune=options.prune,
+            bound=options.bound,
+            user_orders=callable(options.strategy),
+            on_transcript=transcript.add if transcript else None,
         )
         cutoff = min(cutoff, self.cutoff)
         nodes = None if checkpoint is None else checkpoint.open_nodes(tree.space, cutoff)
@@ -190,12 +210,12 @@ class PlanRun(Run):
 
     def _allows(self, plan: Plan) -> bool:
         """Whether `prune` passes a plan as it stands. No limit cuts this short."""
-        return self._repair is None or self._repair.refusal(plan) is None
+        return self._repair is None or self._repair.allows(plan, patience=math.inf)
 
     def _initial_plan(self) -> Plan | None:
         if self.options.initial is None:
             return None
-        instance = self.encoding.instance
+        instance = self._instance
         table = read_timetable(self.options.initial, instance.n_jobs, instance.machines)
         instance._evaluate(table)
         if not instance.n_jobs:

@@ -15,6 +15,7 @@ cdef class Control:
     cdef readonly int64_t memory_limit
     cdef double deadline, next_python
     cdef unsigned long owner
+    cdef readonly int user_calls  # under way on the owner's thread
     cdef public object on_poll
     cdef public object error
 
@@ -22,6 +23,7 @@ cdef class Control:
     cdef void run_python(self) noexcept
     cpdef void fail(self, error) noexcept
     cpdef void check(self)
+    cpdef call(self, function, argument)
 
     cdef int64_t cutoff(self) noexcept nogil
     cpdef void improve(self, int64_t cost) noexcept nogil

@@ -91,6 +91,15 @@ cdef class Control:
         if self.poll():
             raise Halt
 
+    cpdef call(self, function, argument):
+        """Call the user's code, which may block, and so is where a signal must raise at once."""
+        cdef bint is_owner = PyThread_get_thread_ident() == self.owner
+        self.user_calls += is_owner
+        try:
+            return function(argument)
+        finally:
+            self.user_calls -= is_owner
+
     cdef int64_t cutoff(self) noexcept nogil:
         return atomic_load(&self.best)
 

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from bnb.kernels.runtime.control import Control
@@ -15,6 +16,8 @@ class Diver:
         memory: DominanceMemory | None = None,
         prune: Hook | None = None,
         bound: Hook | None = None,
+        most_loose: int = ...,
+        on_transcript: Callable[[bytes | None], None] | None = None,
     ) -> None: ...
     def dive(
         self, nodes: list[_Open], cutoff: float, budget: int, seconds: float

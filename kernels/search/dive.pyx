@@ -1,6 +1,7 @@
 """The dive: a depth-first search of some subtrees, within a budget and without the GIL."""
 
 cimport cython
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.stdlib cimport qsort
@@ -9,10 +10,12 @@ from libc.string cimport memcpy
 from bnb.kernels.runtime.base cimport NEVER, Move, clock
 from bnb.kernels.runtime.control cimport Buffer, Control
 from bnb.kernels.search.dominance cimport DominanceMemory
-from bnb.kernels.search.hooks cimport Hook, Step
+from bnb.kernels.search.hooks cimport REFUSED, Hook, Question, Step
 from bnb.kernels.search.tree cimport (
     BY_BOUND, BY_BOUND_HOOK, BY_MEMORY, BY_PRUNE_HOOK, Child, Tree, Walk, Walker
 )
+
+import numpy as np
 
 
 cdef struct Pending:  # an open node, whose parent lies on the current path
@@ -29,6 +32,7 @@ cdef struct Start:  # an open node as the driver lent it
 
 cdef enum:
     MAX_PENDING = 50000  # keeps the handing back of open nodes within milliseconds
+    UNPACKED = 128       # siblings taken out of a block at a time
 
 
 @cython.final
@@ -38,6 +42,13 @@ cdef class Diver:
 
     An open node is (bound, depth, (moves, job, machine)). Its parent is reached by the first
     `depth - 1` of `moves`, so all the nodes that a dive leaves share one bytes object.
+
+    More than `most_loose` siblings are one open node, a block, whose `job` is an array with a row
+    (bound, job, machine) for each, the best last. As tuples they would take twelve times the
+    memory, and seconds to make, save and free.
+
+    With `on_transcript`, each dive passes it the rows of Question for what the hooks have cut, or
+    None if those did not fit.
     """
 
     cdef Tree tree
@@ -46,22 +57,24 @@ cdef class Diver:
     cdef Hook prune, bound, any_hook
     cdef Walker walker
     cdef Walk* walk
-    cdef Buffer starts, states, path, steps, pending
-    cdef Py_ssize_t n_pending
+    cdef Buffer starts, states, path, steps, pending, transcript
+    cdef object on_transcript
+    cdef Py_ssize_t n_pending, most_loose, n_questions  # the last is -1 if none are being kept
+    cdef int transcribed  # moves of the path that the transcript's last rows give
     cdef int reached  # states[0..reached] follow the path; -1 if there is no root yet
     cdef int64_t nodes, budget
     cdef double until
     cdef bint out_of_memory, keeps_gil
 
     def __init__(self, Tree tree not None, Control control not None, DominanceMemory memory=None,
-                 Hook prune=None, Hook bound=None):
+                 Hook prune=None, Hook bound=None, int most_loose=UNPACKED, on_transcript=None):
         self.tree, self.control, self.memory = tree, control, memory
         self.prune, self.bound, self.any_hook = prune, bound, prune or bound
         kinds = {hook.compiled for hook in (prune, bound) if hook is not None}
         self.keeps_gil = kinds == {False}
         self.walker = Walker(tree, control, prune is None)
         self.walk = &self.walker.walk
-        self.reached = -1
+        self.reached, self.most_loose, self.on_transcript = -1, most_loose, on_transcript
 
     def __dealloc__(self):
         if self.control is not None:
@@ -70,6 +83,7 @@ cdef class Diver:
             self.control.release(&self.path)
             self.control.release(&self.steps)
             self.control.release(&self.pending)
+            self.control.release(&self.transcript)
 
     def dive(self, list nodes, int64_t cutoff, int64_t budget, double seconds):
         """Search under open nodes, last first, until a solution below `cutoff` or a limit.
@@ -77,9 +91,11 @@ cdef class Diver:
         Returns the nodes left open (the most promising last), the number entered, the best
         (cost, plan) found or None, and the cuts by rule. No node is lost, however it stops.
         """
-        cdef Py_ssize_t count = len(nodes)
-        self.read(nodes)
         self.walk.cutoff = min(cutoff, self.control.cutoff())
+        waiting, starts = split_at_block(nodes, self.walk.cutoff, min(self.most_loose, UNPACKED))
+        cdef Py_ssize_t count = len(starts)
+        self.read(starts)
+        self.n_questions, self.transcribed = -(self.on_transcript is None), 0
         self.nodes, self.budget, self.until = 0, budget, clock() + seconds
         self.n_pending, self.out_of_memory = 0, False
         if self.keeps_gil:  # beside a busy thread, taking it back for a hook costs 5 ms a node
@@ -87,9 +103,16 @@ cdef class Diver:
         else:
             with nogil:
                 count = self.search(count)
+        if self.on_transcript is not None:
+            self.on_transcript(None if self.n_questions < 0 else PyBytes_FromStringAndSize(
+                self.transcript.data, self.n_questions * sizeof(Question)
+            ))
+        try:
+            left = waiting + starts[:count] + self.open_nodes()
+        except MemoryError:
+            left, self.out_of_memory = nodes, True
         if self.out_of_memory:
             self.control.halt("memory_limit")
-        left = nodes[:count] + self.open_nodes()
         return left, self.nodes, self.walker.take_solution(), self.walker.take_cuts()
 
     cdef void read(self, list nodes):
@@ -112,9 +135,25 @@ cdef class Diver:
             return []
         moves = self.path.data[:max(pending[self.n_pending - 1].depth - 1, 0) * sizeof(Move)]
         left = []
-        for node in pending[:self.n_pending]:
-            if node.bound < self.walk.cutoff:
-                left.append((node.bound, node.depth, (moves, node.move.job, node.move.machine)))
+        cdef Py_ssize_t index, first = 0, stop
+        cdef int64_t[:, ::1] rows
+        while first < self.n_pending:  # siblings lie together, the worst first
+            stop = first + 1
+            while stop < self.n_pending and pending[stop].depth == pending[first].depth:
+                stop += 1
+            while first < stop and pending[first].bound >= self.walk.cutoff:
+                first += 1
+            if stop - first > self.most_loose:
+                rows = block = self.control.array((stop - first, 3), np.int64)
+                for index in range(stop - first):
+                    node = pending[first + index]
+                    rows[index, 0], rows[index, 1] = node.bound, node.move.job
+                    rows[index, 2] = node.move.machine
+                left.append((pending[stop - 1].bound, pending[first].depth, (moves, block, 0)))
+            else:
+                for node in pending[first:stop]:
+                    left.append((node.bound, node.depth, (moves, node.move.job, node.move.machine)))
+            first = stop
         return left
 
     cdef Py_ssize_t search(self, Py_ssize_t count) noexcept nogil:
@@ -167,7 +206,7 @@ cdef class Diver:
     cdef int64_t step(self, int depth, Move move) noexcept nogil:
         """Write the state at `depth`, which `move` makes from the one above it."""
         cdef char* state = self.states.data + <size_t>depth * self.tree.state_size
-        self.reached = depth
+        self.reached, self.transcribed = depth, max(min(self.transcribed, depth - 1), 0)
         self.walk.path = <Move*>self.path.data
         self.walk.depth = max(depth - 1, 0)
         if depth == 0:
@@ -235,16 +274,35 @@ cdef class Diver:
         """A node's bound once the hooks have spoken: NEVER if it is cut, or if one has failed."""
         cdef const Move* path = <Move*>self.path.data
         cdef const Step* steps = <Step*>self.steps.data
+        cdef int64_t answer
         if self.prune is not None:
             if self.prune.ask(path, steps, depth, bound):
                 self.walk.cuts[<int>BY_PRUNE_HOOK] += 1
+                self.transcribe(depth, bound, REFUSED)
                 return NEVER
             if complete and self.control.poll():
                 return NEVER
         if self.bound is not None and not complete:
-            bound = max(bound, self.bound.ask(path, steps, depth, bound))
-            self.walk.cuts[<int>BY_BOUND_HOOK] += bound >= self.walk.cutoff
+            answer = self.bound.ask(path, steps, depth, bound)
+            if answer > bound:
+                self.transcribe(depth, bound, answer)
+                self.walk.cuts[<int>BY_BOUND_HOOK] += answer >= self.walk.cutoff
+                return answer
         return bound
+
+    cdef void transcribe(self, int depth, int64_t bound, int64_t answer) noexcept nogil:
+        if self.n_questions < 0 or not self.control.reserve(
+            &self.transcript, (self.n_questions + depth) * sizeof(Question)
+        ):
+            self.n_questions = -1
+            return
+        cdef Question* row = NULL
+        cdef int move
+        for move in range(min(self.transcribed, depth - 1), depth):
+            row = <Question*>self.transcript.data + self.n_questions
+            row[0] = Question(move + 1, (<Step*>self.steps.data)[move], 0, 0)
+            self.n_questions += 1
+        row.bound, row.answer, self.transcribed = bound, answer, depth
 
     cdef void push_children(self, int depth, int64_t floor) noexcept nogil:
         cdef int index, count = self.walk.n_children
@@ -260,6 +318,22 @@ cdef class Diver:
         for index in range(count):
             children[index].bound = max(children[index].bound, floor)
         self.n_pending += count
+
+
+cdef tuple split_at_block(list nodes, int64_t cutoff, int unpacked):
+    """The nodes up to the last block, which must wait, and those after it, which can be entered."""
+    cdef Py_ssize_t first = len(nodes)
+    while first and type(nodes[first - 1][2][1]) is int:
+        first -= 1
+    if first < len(nodes) or not first:
+        return nodes[:first], nodes[first:]
+    bound, depth, (moves, block, _) = nodes[first - 1]
+    if bound >= cutoff:
+        return nodes[:first - 1], []
+    rest, best = np.split(block, [max(len(block) - unpacked, 0)])
+    waiting = [(rest.item(len(rest) - 1, 0), depth, (moves, rest, 0))] if len(rest) else []
+    starts = [(bound, depth, (moves, job, machine)) for bound, job, machine in best.tolist()]
+    return nodes[:first - 1] + waiting, starts
 
 
 cdef void sort_worst_first(Pending* nodes, int count) noexcept nogil:

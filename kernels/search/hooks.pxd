@@ -9,6 +9,17 @@ cdef struct Step:  # one row of the table that a compiled hook reads
     int64_t job, machine, end
 
 
+cdef struct Question:  # a row of a transcript: a node, whose path is in the rows before it
+    int64_t depth
+    Step step
+    int64_t bound   # as the hook was told
+    int64_t answer  # REFUSED, the bound hook's, or 0 if the row is only part of a path
+
+
+cdef enum:
+    REFUSED = -1
+
+
 @cython.final
 cdef class Hook:
     cdef Control control
@@ -17,8 +28,10 @@ cdef class Hook:
     cdef int64_t divisor, origin, offset
     cdef void* callback
     cdef void* user_data
+    cdef bytes whole_path  # which the nodes of its prefixes share
 
-    cdef int64_t ask(
-        self, const Move* path, const Step* steps, int depth, int64_t bound
-    ) noexcept nogil
+    cdef int64_t ask(self, const Move* path, const Step* steps, int depth,
+                     int64_t bound) noexcept nogil
+    cdef int64_t ask_outside_a_dive(self, const Move* path, const Step* steps, int depth,
+                                    int64_t bound, double patient_until) except? -1
     cdef int64_t ask_python(self, const Move* path, int depth, int64_t bound) noexcept

@@ -16,5 +16,12 @@ class Hook:
         self, function: object, is_bound: bool, encoding: object, control: Control
     ) -> None: ...
     def refusal(
-        self, plan: Indices, steps: Values | None, known: int, bound: int, cost: int, patient: bool
+        self,
+        plan: Indices,
+        steps: Values | None,
+        known: int,
+        bound: int,
+        cost: int,
+        patience: float,
     ) -> int | None: ...
+    def upholds(self, transcript: Values, patience: float) -> bool: ...

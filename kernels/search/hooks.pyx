@@ -4,13 +4,15 @@ cimport cython
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
 from libc.stdint cimport int32_t
 
-from bnb.kernels.runtime.base cimport NEVER, ceil_div
+from bnb.kernels.runtime.base cimport NEVER, ceil_div, clock
 
 import math
 import numbers
 import re
 
 import numpy as np
+
+from bnb.kernels.runtime.answers import check_answer, is_cut
 
 ctypedef int64_t (*WideCallback)(const Step*, int64_t, int64_t, void*) noexcept nogil
 ctypedef int (*NarrowCallback)(const Step*, int64_t, int64_t, void*) noexcept nogil
@@ -36,7 +38,7 @@ cdef class Node:
         self.depth = len(moves) // sizeof(Move)
 
     def __reduce__(self):
-        return Node, (self.moves, self.bound, self.encoding)
+        return Node, (self.moves[:self.depth * sizeof(Move)], self.bound, self.encoding)
 
     def __repr__(self):
         return f"Node(jobs={self.jobs}, bound={self.bound})"
@@ -53,7 +55,7 @@ cdef class Node:
     def operations(self):
         """Their operations, each with its job, machine, start and end."""
         if self.known_operations is None:
-            plan = np.frombuffer(self.moves, np.int32).reshape(-1, 2)
+            plan = np.frombuffer(self.moves, np.int32, 2 * self.depth).reshape(-1, 2)
             self.known_operations = self.encoding.schedule(plan)
         return self.known_operations
 
@@ -90,28 +92,56 @@ cdef class Hook:
         return self.callback != NULL
 
     def refusal(self, const int32_t[:, ::1] plan, const int64_t[:, ::1] steps, int known,
-                int64_t bound, int64_t cost, bint patient):
+                int64_t bound, int64_t cost, double patience):
         """The depth of a plan's first refused prefix beyond `known`, or None.
 
-        Raises Halt if the hook fails, or if the run is over and the caller is not `patient`.
+        Raises Halt if the hook fails, or if the run is over and `patience` seconds have passed.
         """
         cdef int depth, length = plan.shape[0]
-        cdef int64_t refused
         cdef const Move* path = <const Move*>&plan[0, 0] if length else NULL
         cdef const Step* rows = <const Step*>&steps[0, 0] if length and steps is not None else NULL
-        for depth in range(known + 1 if length else 0, length + 1):
-            if depth == length:
-                bound = cost
-            if self.callback == NULL:
-                refused = self.ask(path, rows, depth, bound)
-            else:
-                with nogil:
-                    refused = self.ask(path, rows, depth, bound)
-            if self.control.error is not None or not patient:
-                self.control.check()
-            if refused:
-                return depth
-        return None
+        cdef double until = clock() + patience
+        self.whole_path = bytes(plan)
+        try:
+            for depth in range(known + 1 if length else 0, length + 1):
+                if self.ask_outside_a_dive(path, rows, depth, bound if depth < length else cost,
+                                           until):
+                    return depth
+        finally:
+            self.whole_path = None
+
+    def upholds(self, const int64_t[:, ::1] transcript, double patience):
+        """Whether it still cuts all that a hook of its kind cut in a transcript. Halts as above."""
+        cdef int longest = np.asarray(transcript)[:, 0].max(initial=1)
+        cdef int32_t[:, ::1] path = np.zeros((longest, 2), np.int32)
+        cdef int64_t[:, ::1] steps = np.zeros((longest, 3), np.int64)
+        cdef const Question* row
+        cdef double until = clock() + patience
+        cdef int64_t index, answer
+        for index in range(transcript.shape[0]):
+            row = <const Question*>&transcript[index, 0]
+            if row.depth < 1:
+                return False
+            (<Move*>&path[0, 0])[row.depth - 1] = Move(row.step.job, row.step.machine)
+            (<Step*>&steps[0, 0])[row.depth - 1] = row.step
+            if row.answer > 0 if self.is_bound else row.answer == REFUSED:
+                answer = self.ask_outside_a_dive(<Move*>&path[0, 0], <Step*>&steps[0, 0], row.depth,
+                                                 row.bound, until)
+                if answer < row.answer if self.is_bound else not answer:
+                    return False
+        return True
+
+    cdef int64_t ask_outside_a_dive(self, const Move* path, const Step* steps, int depth,
+                                    int64_t bound, double patient_until) except? -1:
+        cdef int64_t answer
+        if self.callback == NULL:
+            answer = self.ask(path, steps, depth, bound)
+        else:
+            with nogil:
+                answer = self.ask(path, steps, depth, bound)
+        if self.control.error is not None or clock() >= patient_until:
+            self.control.check()
+        return answer
 
     cdef int64_t ask(
         self, const Move* path, const Step* steps, int depth, int64_t bound
@@ -134,12 +164,15 @@ cdef class Hook:
         cdef Node node
         try:
             node = Node.__new__(Node)
-            node.moves = (<const char*>path)[:depth * sizeof(Move)] if depth else b""
+            node.moves = self.whole_path
+            if node.moves is None:
+                node.moves = (<const char*>path)[:depth * sizeof(Move)] if depth else b""
             node.depth, node.bound, node.encoding = depth, bound, self.encoding
-            answer = self.function(node)
+            answer = self.control.call(self.function, node)
             if not self.is_bound:
-                return 1 if answer else 0
+                return answer is True or not (answer is False or answer is None) and is_cut(answer)
             if type(answer) is not int:
+                check_answer("bound", answer)
                 if not isinstance(answer, numbers.Real) or answer != answer:
                     raise TypeError(f"the bound hook must return a number, not {answer!r}")
                 if isinstance(answer, np.generic):  # or it would be rounded through a float

@@ -1,5 +1,6 @@
 """Instances of all four problems, side constraints, and a brute force that shares no code."""
 
+import ctypes
 import os
 import sys
 from functools import cache
@@ -7,6 +8,7 @@ from itertools import combinations_with_replacement, pairwise, permutations
 from random import Random
 
 import pytest
+from scipy import LowLevelCallable
 
 import bnb
 from bnb import Operation
@@ -72,11 +74,27 @@ def assert_valid(instance, result, optimum):
         assert_sound(instance, result, optimum)
 
 
+def assert_consistent(instance, result):
+    assert instance.evaluate(result.schedule) == result.objective > result.lower_bound
+    assert result.status == "feasible"
+
+
 def python(script, *arguments, **environment):
     """Popen's arguments for a fresh interpreter that imports what this one does."""
     path = {"PYTHONPATH": os.pathsep.join(sys.path)}
     command = [sys.executable, "-P", "-c", script, *arguments]
     return {"args": command, "env": os.environ | path | environment}
+
+
+def compiled(function, returns=ctypes.c_int64):
+    """A C callback that hands `function` its rows of (job, machine, end), and the bound."""
+    wide = ctypes.c_int64
+
+    @ctypes.CFUNCTYPE(returns, ctypes.POINTER(wide), wide, wide, ctypes.c_void_p)
+    def callback(steps, depth, bound, user_data):
+        return function([tuple(steps[3 * row : 3 * row + 3]) for row in range(depth)], bound)
+
+    return LowLevelCallable(callback)
 
 
 def schedules(instance):

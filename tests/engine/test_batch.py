@@ -1,13 +1,17 @@
 import multiprocessing
 import os
+import subprocess
+import threading
 import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
 from itertools import count, islice
 
+import psutil
 import pytest
 
 import bnb
-from tests.engine.kit import KINDS, Knapsack, draw, hard
+from tests.engine.kit import KINDS, Knapsack, draw, hard, python
 
 INSTANCES = [draw(kind, 6, seed) for kind in KINDS for seed in range(3)]
 
@@ -45,10 +49,62 @@ def test_on_a_dask_client(client):
 
 def test_a_process_that_dies_loses_only_its_instance():
     unpicklable = Knapsack(3)
-    unpicklable.lock = lambda: None
+    unpicklable.lock = threading.Lock()
     answers = dict(bnb.solve_many([INSTANCES[0], Fatal(3), unpicklable, *INSTANCES], workers=2))
     assert isinstance(answers.pop(1), BrokenExecutor) and isinstance(answers.pop(2), Exception)
     assert [result.status for result in answers.values()] == ["optimal"] * (len(INSTANCES) + 1)
+
+
+@pytest.mark.parametrize("pool", [None, "spawn"])
+def test_lambdas_and_what_a_notebook_defines_just_work(pool):
+    """Like a notebook, `python -c` has no file from which a worker could import."""
+    script = f"""
+import multiprocessing, bnb
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+FIRST = 2
+def not_first(node):
+    return node.jobs[0] != FIRST
+@dataclass
+class State:
+    cost: int
+class Single:
+    root, branch = lambda self: State(3), lambda self, state: []
+    bound = objective = lambda self, state: state.cost
+pool = {pool!r}
+where = dict(workers=2) if pool is None else dict(
+    executor=ProcessPoolExecutor(2, multiprocessing.get_context(pool)))
+for hook in (not_first, lambda node: not_first(node)):
+    results = bnb.solve_many([bnb.UnitDelay([3, 2, 1])] * 9, prune=hook, **where)
+    assert [result.schedule[0].job for _, result in results] == [2] * 9
+[(_, result)] = bnb.solve_many([Single()], **where)
+assert result.schedule == State(3)
+"""
+    subprocess.run(**python(script), check=True, timeout=200)
+
+
+def test_workers_end_when_their_parent_is_killed():
+    script = """
+import bnb
+from tests.engine.kit import draw, hard
+for _ in bnb.solve_many([draw("flowshop", 3), *[hard("flowshop")] * 2], workers=2, time_limit=300):
+    print(flush=True)
+"""
+    with subprocess.Popen(**python(script), stdout=subprocess.PIPE) as parent:
+        parent.stdout.readline()
+        workers = psutil.Process(parent.pid).children(recursive=True)
+        parent.kill()
+
+    def is_alive(worker):
+        with suppress(psutil.NoSuchProcess):
+            return worker.status() != psutil.STATUS_ZOMBIE
+
+    deadline = time.monotonic() + 60
+    while (alive := list(filter(is_alive, workers))) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    for worker in alive:
+        worker.kill()
+    assert len(workers) >= 2 and not alive
 
 
 @pytest.mark.resources

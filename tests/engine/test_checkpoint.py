@@ -1,13 +1,16 @@
 import math
 import pickle
+import shutil
 import signal
 import subprocess
 import time
 from itertools import count
+from pathlib import Path
 
 import pytest
 
 import bnb
+from bnb import atomic
 from bnb.engine.checkpoint import CheckpointFile
 from tests.engine import kit
 from tests.engine.kit import (
@@ -21,6 +24,8 @@ from tests.engine.kit import (
     searched,
 )
 from tests.support import STRATEGIES, assert_optimal, solve
+
+pytestmark = pytest.mark.filterwarnings("ignore:the .* limit is too short")
 
 
 @pytest.fixture
@@ -176,6 +181,72 @@ def test_another_release_takes_the_schedule_but_not_the_nodes(path, monkeypatch)
     monkeypatch.setattr("bnb.solvers.checkpoint.__version__", "99")
     assert solve(instance, BARE, checkpoint=path, time_limit=0).objective == first.objective
     assert CheckpointFile(path).read()[0]["searches"] == []
+
+
+def test_a_file_is_resumed_under_its_own_tag_only(path):
+    instance = draw("flowshop", 6)
+    bnb.solve(instance, checkpoint=path, checkpoint_tag="v1")
+    assert bnb.solve(instance, checkpoint=path, checkpoint_tag="v1", time_limit=0).gap == 0
+    assert_refused(path, "checkpoint_tag 'v1'", instance, checkpoint_tag="v2")
+    assert_refused(path, "checkpoint_tag 'v1'", instance)
+    path.unlink()
+    bnb.solve(instance, checkpoint=path)
+    assert_refused(path, "no checkpoint_tag", instance, checkpoint_tag="v1")
+
+
+def test_version_1_keeps_its_open_nodes_on_a_scaled_instance(path):
+    """0.1.0 wrote this file, with method="gharbi" and node_limit=200, in undivided costs."""
+    plain = draw("flowshop", 16, top=100, low=1)
+    instance = bnb.Flowshop(*(7 * getattr(plain, field) for field in plain._fields))
+    shutil.copy(Path(__file__).with_name("version-1.checkpoint"), path)
+    before = CheckpointFile(path).read()[1]["nodes 0"]
+    bnb.solve(instance, method="gharbi", checkpoint=path, time_limit=0)
+    after = CheckpointFile(path).read()[1]["nodes 0"]
+    assert len(before) > 10 and (after * [7, 1, 1, 1, 1]).tolist() == before.tolist()
+    result = bnb.solve(instance, method="gharbi", checkpoint=path)
+    assert_optimal(instance, result, 7 * bnb.solve(plain).objective)
+
+
+@every_problem
+@pytest.mark.parametrize("room", [0, 300, 1000])
+def test_nodes_that_are_too_many_to_save_give_way_to_their_ancestors(kind, room, path, monkeypatch):
+    monkeypatch.setattr("bnb.solvers.checkpoint.NODE_BYTES", room)
+    instance, optimum = searched(kind, 3000)
+    for strategy in STRATEGIES:
+        solve(instance, BARE, checkpoint=path, node_limit=400, strategy=strategy)
+        header, arrays = CheckpointFile(path).read()
+        saved = [arrays[f"nodes {index}"] for index in range(len(header["searches"]))]
+        assert saved and all(len(rows[rows[:, 0] > 0]) * 40 <= room for rows in saved)
+        assert_optimal(instance, solve(instance, BARE, checkpoint=path), optimum)
+        path.unlink()
+
+
+def test_a_wide_search_writes_a_small_file(path):
+    instance = draw("heads-tails", 300, top=10**6, machines=100)
+    result = solve(instance, BARE, prune=lambda node: False, checkpoint=path, node_limit=200)
+    assert result.stats.nodes == 200 and 2**20 < path.stat().st_size < 9 * 2**20
+
+
+def test_a_writer_that_is_killed_leaves_nothing_for_good(path):
+    script = """
+import os, signal, sys, bnb
+os.fsync = lambda file: os.kill(os.getpid(), signal.SIGKILL)
+bnb.solve(bnb.UnitDelay([1, 2]), checkpoint=sys.argv[1])
+"""
+    assert subprocess.run(**python(script, path)).returncode == -signal.SIGKILL
+    assert [each.suffix for each in path.parent.iterdir()] == [".tmp"]
+    bnb.solve(bnb.UnitDelay([1, 2]), checkpoint=path)
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_a_live_writers_file_is_left_alone(path, monkeypatch):
+    def write_meanwhile(file):
+        monkeypatch.undo()
+        atomic.write(path.with_name("other"), b"second")
+
+    monkeypatch.setattr("os.fsync", write_meanwhile)
+    atomic.write(path, b"first")
+    assert sorted(each.read_bytes() for each in path.parent.iterdir()) == [b"first", b"second"]
 
 
 def test_a_path_that_cannot_be_written_fails_at_once(tmp_path):

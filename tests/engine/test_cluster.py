@@ -73,6 +73,19 @@ def test_prune_runs_on_the_workers(kind, client, replies):
     assert replies
 
 
+def test_what_workers_cut_is_not_taken_for_a_changed_hook(client, replies, tmp_path):
+    instance, options = draw("flowshop", 7, low=1), {"checkpoint": tmp_path / "run"}
+    optimum = brute_force(instance)
+
+    def refusing(costs):
+        return lambda node: node.depth == 7 and node.bound in costs
+
+    first = solve(instance, BARE, executor=client, prune=refusing([optimum]), **options)
+    assert replies and first.objective > optimum
+    with pytest.warns(UserWarning, match="could not be shown"):
+        assert_optimal(instance, bnb.solve(instance, prune=refusing([]), **options), optimum)
+
+
 def test_a_problem_of_ones_own(client, replies):
     problem = Knapsack(16)
     assert bnb.solve(problem, executor=client).objective == problem.optimum()

@@ -2,7 +2,9 @@ import ctypes
 import gc
 import math
 import pickle
+from functools import partial
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +12,16 @@ from scipy import LowLevelCallable
 
 import bnb
 from tests.engine import kit
-from tests.engine.kit import BARE, brute_force, draw, every_problem, searched
+from tests.engine.kit import (
+    BARE,
+    KINDS,
+    Knapsack,
+    brute_force,
+    compiled,
+    draw,
+    every_problem,
+    searched,
+)
 from tests.support import STRATEGIES, assert_optimal, solve
 
 HOOKS = ("prune", "bound", "on_incumbent", "on_progress", "strategy")
@@ -19,17 +30,6 @@ CONSTRAINTS = {
     "position": lambda random, n_jobs: kit.position(*random.choices(range(n_jobs), k=2)),
     "deadline": lambda random, n_jobs: kit.deadline(random.randrange(n_jobs), random.randint(1, 9)),
 }
-
-
-def compiled(function, returns=ctypes.c_int64):
-    """A C callback that hands `function` its rows of (job, machine, end), and the bound."""
-    wide = ctypes.c_int64
-
-    @ctypes.CFUNCTYPE(returns, ctypes.POINTER(wide), wide, wide, ctypes.c_void_p)
-    def callback(steps, depth, bound, user_data):
-        return function([tuple(steps[3 * row : 3 * row + 3]) for row in range(depth)], bound)
-
-    return LowLevelCallable(callback)
 
 
 @every_problem
@@ -229,3 +229,106 @@ def test_a_constraint_still_gets_a_good_schedule_early(kind):
 
     result = bnb.solve(instance, prune=prune, node_limit=1000)
     assert result.objective <= 1.05 * free.objective
+
+
+async def coroutine(argument):
+    return False
+
+
+def generator(argument):
+    yield False
+
+
+async def async_generator(argument):
+    yield False
+
+
+class Awaited:
+    __call__ = coroutine
+
+
+NEVER_RUN = {
+    "coroutine": coroutine,
+    "generator": generator,
+    "async generator": async_generator,
+    "partial": partial(coroutine),
+    "object": Awaited(),
+    "wrapped coroutine": lambda argument: coroutine(argument),
+    "generator expression": lambda argument: (False for _ in range(1)),
+}
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "own"])
+@pytest.mark.parametrize("hook", HOOKS)
+@pytest.mark.parametrize("form", NEVER_RUN)
+def test_a_hook_whose_body_would_never_run_is_refused(kind, hook, form):
+    options = {hook: NEVER_RUN[form]}
+    with pytest.raises(TypeError, match=f"{hook} (cannot|returned)"):
+        if kind == "own":
+            bnb.solve(Knapsack(4), **options)
+        else:
+            solve(searched(kind, 300)[0], BARE, **options)
+
+
+@pytest.mark.parametrize("problem", [draw("flowshop", 4), Knapsack(4)], ids=["flowshop", "own"])
+def test_an_iterator_is_not_taken_for_a_cut(problem):
+    with pytest.raises(TypeError, match="prune returned a map"):
+        bnb.solve(problem, prune=lambda node: map(bool, []))
+    for answer in (None, 0, [], np.False_):
+        assert bnb.solve(problem, prune=lambda node, no=answer: no).status == "optimal"
+
+
+def test_async_methods_and_events_are_refused():
+    problem = Knapsack(4)
+    problem.objective = coroutine
+    with pytest.raises(TypeError, match="objective cannot be async"):
+        bnb.solve(problem)
+    with pytest.raises(TypeError, match="is_set cannot be async"):
+        bnb.solve(Knapsack(4), stop=SimpleNamespace(is_set=coroutine))
+
+
+@pytest.mark.parametrize("kind", ["flowshop", "heads-tails", "parallel-setups"])
+def test_hooks_deal_in_true_times_on_a_scaled_instance(kind):
+    def in_seconds(instance):
+        data = instance.to_dict()
+        for name in data.keys() - {"problem", "machines"}:
+            data[name] = (60 * np.array(data[name]) + 60_000 * (name == "release")).tolist()
+        return bnb.from_dict(data)
+
+    instance, rows, nodes = in_seconds(draw(kind, 5, low=1)), [], []
+    solve(instance, BARE, prune=compiled(lambda steps, bound: rows.append((steps, bound)) or 0))
+    result = solve(instance, BARE, prune=nodes.append)
+    assert_optimal(instance, result, brute_force(instance))
+    assert [(steps[-1][2], bound) for steps, bound in rows] == [
+        (node.operations[-1].end, node.bound) for node in nodes
+    ]
+    assert all(
+        node.bound == instance.evaluate(node.operations) for node in nodes if node.depth == 5
+    )
+    # A bound just above the next cost down proves the optimum, and must not cut it.
+    instance = in_seconds(searched(kind, 300)[0])
+    plain = solve(instance, BARE, bound=lambda node: 0)
+    bounded = solve(instance, BARE, bound=lambda node: plain.objective - 59)
+    assert_optimal(instance, bounded, plain.objective)
+    assert bounded.stats.nodes < plain.stats.nodes
+
+
+@every_problem
+@pytest.mark.parametrize("strategy", [*STRATEGIES, lambda node: node.bound])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_blocks_of_siblings_lose_no_node(kind, strategy, threads, monkeypatch, tmp_path):
+    for name in ("explorer.MOST_LOOSE", "explorer.MOST_ORDERED", "open_nodes.MOST_LOOSE"):
+        monkeypatch.setattr(f"bnb.solvers.{name}", 1)
+    instance, leaves = draw(kind, 4, low=1), set()
+
+    def refuse_leaves(node):
+        return node.depth == 4 and not leaves.add(node.operations)
+
+    solve(instance, BARE, prune=refuse_leaves)
+    expected, leaves = leaves, set()
+    options = {"strategy": strategy, "threads": threads, "checkpoint": tmp_path / "run"}
+    statuses = (
+        solve(instance, BARE, prune=refuse_leaves, node_limit=7, **options).status
+        for _ in range(200)
+    )
+    assert "infeasible" in statuses and leaves == expected

@@ -10,6 +10,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -135,15 +136,27 @@ def test_two_threads_solve_one_instance_at_once(kind):
 
 @every_problem
 def test_a_heartbeat_thread_advances_during_a_solve(kind):
-    begun, stop = threading.Event(), threading.Event()
-    with ThreadPoolExecutor(1) as pool:
-        options = {"stop": stop, "time_limit": 60, "on_progress": lambda progress: begun.set()}
-        future = pool.submit(bnb.solve, hard(kind), **options)
-        assert begun.wait(60)
-        for _ in range(20):
-            stop.wait(0.001)
-        stop.set()
-    assert future.result().stop_reason == "stopped"
+    """With Python's own switching off, only a kernel that lets go of the GIL lets it beat."""
+    beats, ended, interval = [], threading.Event(), sys.getswitchinterval()
+
+    def beat():
+        while not ended.wait(0.0001):
+            beats.append(None)
+
+    def watch(progress):
+        counts.append(len(beats))
+
+    instance, counts, heart = hard(kind), [], threading.Thread(target=beat)
+    heart.start()
+    sys.setswitchinterval(100)
+    try:
+        stop = SimpleNamespace(is_set=lambda: len(counts) > 1 and counts[-1] - counts[0] > 200)
+        result = bnb.solve(instance, on_progress=watch, stop=stop, time_limit=30)
+    finally:
+        sys.setswitchinterval(interval)
+        ended.set()
+        heart.join()
+    assert result.stop_reason == "stopped"
 
 
 @every_problem
@@ -169,7 +182,7 @@ def test_logging_is_there_for_those_who_want_it(caplog):
 
 def test_import_loads_nothing_heavier_than_numpy():
     loaded = run_script("import sys, bnb; print(*sys.modules)").split()
-    heavy = {"scipy", "matplotlib", "dask", "distributed", "multiprocessing", "asyncio"}
+    heavy = {"scipy", "matplotlib", "dask", "distributed", "multiprocessing", "asyncio", "loky"}
     assert "bnb" in loaded and not heavy & set(loaded)
 
 

@@ -1,22 +1,23 @@
 import math
-import signal
-import subprocess
-import sys
 import threading
 import time
 
 import pytest
 
 import bnb
-from tests.engine.kit import BARE, assert_valid, draw, every_problem, hard, python, searched
+from tests.engine.kit import (
+    BARE,
+    Knapsack,
+    assert_consistent,
+    assert_valid,
+    draw,
+    every_problem,
+    hard,
+    searched,
+)
 from tests.support import STRATEGIES, assert_optimal, assert_sound, solve
 
 LATE = 2.0  # far above the promised 0.25 s, which bench/ measures, as a test's machine may be busy
-
-
-def assert_consistent(instance, result):
-    assert instance.evaluate(result.schedule) == result.objective > result.lower_bound
-    assert result.status == "feasible"
 
 
 @every_problem
@@ -100,6 +101,35 @@ def test_the_gap_ends_a_run(kind, gap):
     assert result.stop_reason == ("finished" if result.status == "optimal" else "gap")
 
 
+@every_problem
+def test_the_absolute_gap_ends_a_run(kind):
+    instance, optimum = searched(kind, 3000)
+    first = solve(instance, BARE, gap=math.inf)
+    distance = first.objective - first.lower_bound
+    assert solve(instance, BARE, absolute_gap=distance).objective == first.objective
+    result = solve(instance, BARE, absolute_gap=max(distance - 1, 0))
+    assert_valid(instance, result, optimum)
+    assert result.objective - result.lower_bound < max(distance, 1)
+
+
+def test_the_absolute_gap_is_in_true_units_wherever_the_clock_starts():
+    plain = draw("parallel-setups", 20, top=100, low=1)
+    late = bnb.ParallelSetups(
+        2, 60 * plain.release + 10**9, 60 * plain.processing, 60 * plain.setup
+    )
+    near, far = bnb.solve(plain, absolute_gap=50), bnb.solve(late, absolute_gap=60 * 50)
+    assert far.stop_reason == "gap" and far.objective == 60 * near.objective + 20 * 10**9
+    assert 0 < far.objective - far.lower_bound <= 60 * 50
+    assert bnb.solve(Knapsack(12), absolute_gap=10**4).stop_reason == "gap"
+
+
+def test_a_gap_that_looks_like_a_percentage_gets_a_warning():
+    for call in (bnb.solve, lambda instance, gap: bnb.solve_many([instance], gap=gap)):
+        with pytest.warns(UserWarning, match="gap is a share.* 0.05 for 5%") as caught:
+            call(draw("flowshop", 3), gap=5)
+        assert caught[0].filename == __file__
+
+
 def test_an_infinite_gap_stops_at_the_first_schedule():
     seen = []
     result = bnb.solve(hard("flowshop"), gap=math.inf, on_incumbent=seen.append, time_limit=30)
@@ -127,66 +157,6 @@ def test_initial_is_checked_and_never_made_worse(kind):
         bnb.solve(instance, initial=best.schedule[1:])
 
 
-@every_problem
-@pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_carries_the_partial_result(kind, threads):
-    instance, handler = hard(kind), signal.getsignal(signal.SIGINT)
-    with pytest.raises(KeyboardInterrupt) as caught:
-        timer = threading.Timer(0.05, signal.raise_signal, [signal.SIGINT])
-        start = lambda solution: timer.ident or timer.start()  # noqa: E731
-        bnb.solve(instance, threads=threads, time_limit=60, on_incumbent=start)
-    assert_consistent(instance, caught.value.result)
-    assert caught.value.result.stop_reason == "interrupted"
-    assert signal.getsignal(signal.SIGINT) is handler
-
-
-@pytest.mark.parametrize("strategy", STRATEGIES)
-def test_ctrl_c_on_any_line_of_the_driver_loses_no_node(strategy, tmp_path):
-    instance, optimum = searched("flowshop", 50)
-    order = {"depth-first": lambda node: -node.depth, "best-first": lambda node: node.bound}
-    options = {"strategy": order[strategy], "memory_limit": 40_000}  # the heap and the stack both
-
-    def interrupt_after(lines):
-        def trace(frame, event, argument):
-            nonlocal lines
-            lines -= event == "line"
-            if lines == 0:
-                raise KeyboardInterrupt
-            return (
-                trace if frame.f_code.co_filename.endswith(("frontier.py", "search.py")) else None
-            )
-
-        return trace
-
-    for lines in range(1, 400, 9):
-        path, tracer = tmp_path / str(lines), sys.gettrace()
-        sys.settrace(interrupt_after(lines))
-        try:
-            with pytest.raises(KeyboardInterrupt) as caught:
-                solve(instance, BARE, checkpoint=path, **options)
-        finally:
-            sys.settrace(tracer)
-        assert_valid(instance, caught.value.result, optimum)
-        assert_optimal(instance, solve(instance, BARE, checkpoint=path, **options), optimum)
-
-
-@pytest.mark.resources
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-@every_problem
-def test_a_failed_allocation_is_not_a_crash(kind):
-    script = f"""
-import resource, bnb
-from tests.engine.kit import draw, hard
-instance = hard({kind!r})
-bnb.solve(draw({kind!r}, 8))
-size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (size + 2**22, -1))
-result = bnb.solve(instance, time_limit=0.5)
-assert instance.evaluate(result.schedule) == result.objective
-"""
-    subprocess.run(**python(script), check=True, timeout=60)
-
-
 @pytest.mark.parametrize(
     ("option", "value", "error"),
     [
@@ -196,6 +166,9 @@ assert instance.evaluate(result.schedule) == result.objective
         ("time_limit", math.nan, ValueError),
         ("node_limit", "9", TypeError),
         ("gap", None, TypeError),
+        ("absolute_gap", -1, ValueError),
+        ("checkpoint_tag", 1, TypeError),
+        ("checkpoint_tag", "without a file", ValueError),
         ("threads", 0, ValueError),
         ("threads", 1.5, TypeError),
         ("seed", None, TypeError),

@@ -49,6 +49,7 @@ class Pricing:
             self.grid = TimeGrid(self.run.team, ticks, shop.n_jobs, shop.n_machines)
             self.method = RAlgorithm(ascent.prices, ascent.step, metric=ascent.metric)
             yield from self._ascend(ascent)
+            ascent.metric = None if tick > self.ticks[-1] else ascent.metric  # large to save
             step = params.refined_step * self.duration
             ascent = Ascent(self.method.prices, step, steps=shop.n_jobs // 2)
 

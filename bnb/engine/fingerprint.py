@@ -1,0 +1,221 @@
+"""Tells that a function will answer as it did before, from its code and all that it can reach.
+
+In doubt there is no fingerprint: as when it could read a file, a clock or a compiled library.
+"""
+
+import builtins
+import datetime
+import dis
+import hashlib
+import logging
+import pickle
+import sys
+import types
+from collections import deque, namedtuple
+from collections.abc import Collection, Iterator
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property, partial
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+MOST_VALUES, MOST_ITEMS, MOST_BYTES = 20_000, 200_000, 2**25  # more would delay a stop
+COMPILED = 1 << 8  # Py_TPFLAGS_IMMUTABLETYPE
+
+# Types that their repr says all of; that hold only items and attributes; that hold nothing.
+ATOMS: set[type] = {
+    *(type(None), type(...), bool, int, float, complex, str, bytes, bytearray, range, slice),
+    *(Decimal, Fraction, datetime.date, datetime.time, datetime.datetime, datetime.timedelta),
+    *(type(NotImplemented), itemgetter),
+}
+CONTAINERS = tuple, list, deque, set, frozenset, dict
+INERT = logging.Logger, types.MemberDescriptorType, type(vars(namedtuple("Row", "cell"))["cell"])
+
+# Libraries whose functions and classes depend only on their arguments, but for those named below.
+PURE = {
+    *("builtins", "math", "operator", "itertools", "functools", "collections", "bisect", "heapq"),
+    *("fractions", "statistics", "typing", "abc", "enum", "dataclasses", "numpy", "bnb"),
+}
+IMPURE = {
+    *("open", "input", "eval", "exec", "globals", "hash", "id", "__import__", "read", "solve"),
+    *("load", "loadtxt", "genfromtxt", "fromfile", "fromregex", "memmap", "random", "ctypeslib"),
+    *("empty", "empty_like", "open_memmap"),
+}
+REFLECTION = {"getattr", "hasattr", "vars", "dir", "attrgetter", "methodcaller", "__dict__"}
+NO_ANSWERS = {"__repr__", "__hash__", "__annotate__", "__annotate_func__", "__init_subclass__"}
+
+
+class _Doubt(Exception):
+    pass
+
+
+def fingerprint(function: object) -> str | None:
+    walk = _Walk()
+    try:
+        walk.visit(function)
+        walk.visit_attributes()
+    except (_Doubt, RuntimeError, ValueError):  # too deep, changed meanwhile, or an empty cell
+        return None
+    return walk.digest.hexdigest()
+
+
+class _Walk:
+    def __init__(self) -> None:
+        self.digest = hashlib.sha256(f"{sys.version} {np.__version__}".encode())
+        self._seen: dict[int, tuple[int, object]] = {}  # it holds them, so that no id is reused
+        self._names: set[str] = set()  # that the code seen so far could use as attributes
+        self._namespaces: list[tuple[Any, set[str]]] = []  # modules and classes, and what was read
+        self._values = self._bytes = 0
+        self._has_library = False
+
+    def visit(self, value: Any) -> None:
+        self._values += 1
+        if type(value) in ATOMS:
+            self._write(repr(value))
+        elif id(value) in self._seen:
+            self._write(f"again {self._seen[id(value)][0]}")
+        else:
+            if type(value) not in (tuple, frozenset):  # which equal ones are shared is chance
+                self._seen[id(value)] = len(self._seen), value
+            self._write(f"({type(value).__qualname__}")
+            for part in self._parts(value):
+                self.visit(part)
+            self._write(")")
+
+    def visit_attributes(self) -> None:
+        """Of modules and classes, only those that some code names. That may bring in more code."""
+        values = None
+        while values != self._values:
+            values = self._values
+            for namespace, read in self._namespaces:
+                for name, value in sorted(vars(namespace).items(), key=itemgetter(0)):
+                    if name not in read and self._may_be_used(name, value):
+                        read.add(name)
+                        self.visit((name, value))
+        if "__globals__" in self._names or (self._has_library and self._names & IMPURE):
+            raise _Doubt
+
+    def _may_be_used(self, name: str, value: object) -> bool:
+        if name.startswith("__") and name.endswith("__"):  # Python calls these with no code's word
+            return callable(value) and name not in NO_ANSWERS
+        return name in self._names or bool(self._names & REFLECTION)
+
+    def _write(self, text: str) -> None:
+        self._bytes += len(text)
+        if self._values > MOST_VALUES or self._bytes > MOST_BYTES:
+            raise _Doubt
+        self.digest.update(f"{len(text)} {text}".encode(errors="backslashreplace"))
+
+    def _parts(self, value: Any) -> Iterator[object]:
+        if isinstance(value, np.generic) or type(value) is np.ndarray:
+            self._bytes += value.nbytes
+            yield str(value.dtype), value.shape
+            yield value.tolist() if value.dtype.hasobject else _hashed(value.tobytes())
+        elif _is_pure(value):
+            self._has_library |= isinstance(value, types.ModuleType)
+            yield _package(value), value.__name__
+        elif isinstance(value, types.CodeType):
+            self._names.update(
+                value.co_names, (text for text in value.co_consts if type(text) is str)
+            )
+            yield value.co_code, value.co_exceptiontable, value.co_names, value.co_consts
+            yield value.co_varnames, value.co_argcount, value.co_kwonlyargcount
+        elif isinstance(value, types.FunctionType):
+            yield value.__code__, value.__defaults__, value.__kwdefaults__, vars(value)
+            yield from (cell.cell_contents for cell in value.__closure__ or ())
+            for name in _global_names(value.__code__):
+                yield value.__globals__.get(name, getattr(builtins, name, None))
+        elif isinstance(value, types.MethodType):
+            yield value.__func__, value.__self__
+        elif isinstance(value, types.BuiltinMethodType):
+            if value.__self__ is None or isinstance(value.__self__, types.ModuleType):
+                raise _Doubt
+            yield value.__name__, value.__self__
+        elif isinstance(value, partial):
+            yield value.func, value.args, value.keywords
+        elif isinstance(value, property | cached_property):
+            yield value.fget if isinstance(value, property) else value.func
+        elif isinstance(value, staticmethod | classmethod) or _is_cached_function(value):
+            yield value.__wrapped__
+        elif isinstance(value, types.ModuleType | type):
+            if isinstance(value, type) and value.__flags__ & COMPILED:
+                raise _Doubt
+            self._namespaces.append((value, set()))
+            yield (value.__bases__, type(value)) if isinstance(value, type) else None
+        elif _package(type(value)) in ("pandas", "polars"):
+            if (
+                type(value).__name__ not in ("DataFrame", "Series")
+                or np.prod(value.shape) > MOST_ITEMS
+            ):
+                raise _Doubt
+            yield _hashed(pickle.dumps(value))
+        elif not isinstance(value, INERT):
+            yield from _parts_of_object(value)
+
+
+def _parts_of_object(value: Any) -> Iterator[object]:
+    """A container, or an instance of a class that is written in Python."""
+    kind = type(value)
+    base = next(each for each in kind.__mro__ if each.__flags__ & COMPILED)
+    if base.__module__ not in ("builtins", "collections", "types") or not (
+        base in (object, types.SimpleNamespace) or issubclass(base, (*CONTAINERS, int, float, str))
+    ):
+        raise _Doubt
+    yield base.__name__ if kind is base else kind
+    if isinstance(value, dict):
+        yield getattr(value, "default_factory", None)
+        yield from (*_items(value), *_items(value.values()))
+    elif isinstance(value, CONTAINERS):
+        yield from _items(value)
+    elif isinstance(value, int | float | str):
+        yield base.__repr__(value)
+    yield getattr(value, "__dict__", None)
+    for each in kind.__mro__[: kind.__mro__.index(base)]:
+        for name, slot in vars(each).items():
+            if isinstance(slot, types.MemberDescriptorType):
+                yield name, getattr(value, name, None)
+
+
+def _items(container: Collection[Any]) -> list[Any]:
+    if len(container) > MOST_ITEMS:
+        raise _Doubt
+    # A set's order differs from one process to the next.
+    items = sorted(container, key=repr) if isinstance(container, set | frozenset) else [*container]
+    return [repr(items)] if set(map(type, items)) <= ATOMS else items
+
+
+def _hashed(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _package(value: object) -> str:
+    name = value.__name__ if isinstance(value, types.ModuleType) else value.__module__
+    return str(name).partition(".")[0].lstrip("_")
+
+
+def _is_pure(value: Any) -> bool:
+    """Whether it is one of the PURE libraries, or a function or a class that one exports."""
+    if isinstance(value, types.ModuleType):
+        return _package(value) in PURE and not IMPURE & {*value.__name__.split(".")}
+    if isinstance(value, np.ufunc):
+        return getattr(np, value.__name__, None) is value
+    if not callable(value) or not isinstance(name := getattr(value, "__name__", None), str):
+        return False
+    module = sys.modules.get(getattr(value, "__module__", ""))
+    return _is_pure(module) and getattr(module, name, None) is value and name not in IMPURE
+
+
+def _is_cached_function(value: object) -> bool:
+    return _package(type(value)) == "functools" and hasattr(value, "cache_info")
+
+
+def _global_names(code: types.CodeType) -> Iterator[str]:
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == "IMPORT_NAME":
+            raise _Doubt
+        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            yield instruction.argval
+        elif isinstance(instruction.argval, types.CodeType):
+            yield from _global_names(instruction.argval)
