@@ -3,18 +3,22 @@
 import argparse
 import io
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 from bnb._version import __version__
 from bnb.cli import bounds, check, generate, solve
-from bnb.cli.console import Exit, complain, explain
+from bnb.cli.console import Exit, Terminated, complain, exit_code, explain
 
 COMMANDS = {"solve": solve, "bounds": bounds, "generate": generate, "check": check}
 EPILOG = (
     "Exit codes: 0 done, optimal or not; 1 the checked result is wrong; 2 bad input; "
-    "130 interrupted; 141 the output's reader has gone."
+    "130 interrupted; 141 the output's reader has gone; 143 terminated."
 )
 
 
@@ -29,12 +33,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         encoding = "utf-8" if sys.stdout.encoding == "ascii" else None
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        arguments = _parser().parse_args(argv)
-        code: Exit = COMMANDS[arguments.command].run(arguments)
+        with _terminating(), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *where, **more: complain(f"warning: {message}")
+            arguments = _parser().parse_args(argv)
+            code: Exit = COMMANDS[arguments.command].run(arguments)
         sys.stdout.flush()
         return code
-    except KeyboardInterrupt:
-        return Exit.INTERRUPTED
+    except KeyboardInterrupt as interrupt:
+        return exit_code(interrupt)
     except BrokenPipeError:
         # Python flushes once more as it exits, and would complain of the same pipe.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -42,6 +48,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, OSError, ImportError, MemoryError) as error:
         complain(explain(error))
         return Exit.BAD_INPUT
+
+
+@contextmanager
+def _terminating() -> Iterator[None]:
+    def terminate(*details: object) -> NoReturn:
+        raise Terminated
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _parser() -> Parser:

@@ -6,7 +6,7 @@ import time
 
 from bnb.api import lower_bounds
 from bnb.cli import inputs, summary
-from bnb.cli.console import Exit, print_table
+from bnb.cli.console import Exit, exit_code, print_table
 from bnb.files import json_text
 from bnb.files.numbers import in_units
 from bnb.files.text import label
@@ -37,8 +37,8 @@ def run(arguments: argparse.Namespace) -> Exit:
         for name in names:
             value, seconds = _timed(instance, name)
             rows.append((name, in_units(value, inputs.scale(arguments)), seconds))
-    except KeyboardInterrupt:
-        code = Exit.INTERRUPTED
+    except KeyboardInterrupt as interrupt:
+        code = exit_code(interrupt)
 
     if arguments.json:
         bounds = [dict(zip(("name", "value", "seconds"), row, strict=True)) for row in rows]

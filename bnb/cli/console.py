@@ -16,6 +16,15 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     INTERRUPTED = 130
     BROKEN_PIPE = 141
+    TERMINATED = 143
+
+
+class Terminated(KeyboardInterrupt):
+    """SIGTERM, which job queues and containers send, and which is treated as Ctrl-C."""
+
+
+def exit_code(interrupt: KeyboardInterrupt) -> Exit:
+    return Exit.TERMINATED if isinstance(interrupt, Terminated) else Exit.INTERRUPTED
 
 
 def complain(message: str) -> None:

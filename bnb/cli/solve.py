@@ -9,13 +9,15 @@ from typing import Any
 
 from bnb import api, atomic, plots
 from bnb.cli import inputs, summary
-from bnb.cli.console import Exit, complain, explain
+from bnb.cli.console import Exit, complain, exit_code, explain
 from bnb.cli.progress import live_progress
 from bnb.engine.options import STRATEGIES, Options
+from bnb.engine.signals import deferring_signals
 from bnb.files import json_text, results
 from bnb.files.claims import read_claim
 from bnb.files.results import Solved
 from bnb.files.text import label
+from bnb.kernels.runtime.control import Control
 
 SEARCH = (
     "strategy",
@@ -23,9 +25,12 @@ SEARCH = (
     "time_limit",
     "node_limit",
     "gap",
+    "absolute_gap",
     "memory_limit",
     "threads",
     "seed",
+    "checkpoint",
+    "checkpoint_tag",
 )
 CONNECT_SECONDS = 10
 
@@ -45,6 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="SECONDS")
     add("--node-limit", type=int, metavar="NODES")
     add("--gap", type=float, metavar="SHARE", help="stop at this relative gap, as in 0.01")
+    add("--absolute-gap", type=float, metavar="COST", help="stop this near to the bound")
     add("--memory-limit", type=_bytes, metavar="SIZE", help="as in 4G (default: half of all)")
 
     add = parser.add_argument_group("search").add_argument
@@ -54,6 +60,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="N", help="default: 0")
     add("--initial", metavar="RESULT", help="start from a saved schedule")
     add("--checkpoint", type=Path, metavar="PATH", help="save progress here, and resume from it")
+    add("--checkpoint-tag", metavar="TEXT", help="resume only a file that was saved with this")
     add("--scheduler", metavar="ADDRESS", help="search on a Dask cluster that you trust")
 
 
@@ -62,15 +69,18 @@ def run(arguments: argparse.Namespace) -> Exit:
     options = {name: value for name, value in given.items() if value is not None}
     Options(**options)  # all that can be refused is, before any time is spent
     _check_files(arguments)
-    if arguments.checkpoint:
-        options["checkpoint"] = arguments.checkpoint
+    if arguments.absolute_gap:  # rounded, or 0.29 times 100 would fall short of 29
+        options["absolute_gap"] = round(arguments.absolute_gap * inputs.scale(arguments), 6)
     with _cluster(arguments.scheduler) as executor:
         batch, code = _solve_all(arguments, options | executor)
     if batch:
-        try:
-            _save(batch, arguments)
-        finally:
-            _print(batch, arguments)
+        with deferring_signals(control := Control()):  # results that exist are not lost to one
+            try:
+                _save(batch, arguments)
+            finally:
+                _print(batch, arguments)
+        if control.error is not None:
+            raise control.error
     return code
 
 
@@ -101,7 +111,7 @@ def _solve_all(arguments: argparse.Namespace, options: dict[str, Any]) -> tuple[
         except KeyboardInterrupt as interrupt:
             if partial := getattr(interrupt, "result", None):
                 batch.append(Solved(label(file), instance, partial, scale))
-            return batch, Exit.INTERRUPTED
+            return batch, exit_code(interrupt)
         except (ValueError, OSError) as error:
             complain(explain(error))
             code = Exit.BAD_INPUT

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from bnb.cli.console import percent, plural, print_table, show
+from bnb.engine.result import relative_gap
 from bnb.files.results import Solved
 from bnb.files.text import printable
 from bnb.problems.instance import Instance
@@ -27,6 +28,9 @@ def print_result(solved: Solved) -> None:
     objective, bound = (show(solved.in_units(t)) for t in (result.objective, result.lower_bound))
     _print_field("objective", f"{objective} ({instance._objective})")
     _print_field("lower bound", f"{bound} (gap {percent(result.gap)})")
+    if net := _net_of_releases(solved):
+        name, value, gap = net
+        _print_field("net", f"{show(value)} ({name}, gap {gap})")
     _print_field("search", f"{plural(result.stats.nodes, 'node')} in {result.stats.seconds:.3f} s")
 
     sequences = defaultdict(list)
@@ -62,7 +66,21 @@ def print_results(batch: Sequence[Solved]) -> None:
                 f"{result.stats.seconds:.3f}",
             )
         )
-    print_table(rows, "<<><>>>>>")
+    nets = list(map(_net_of_releases, batch))
+    if any(nets):
+        cells = [("net", "net gap"), *(net[1:] if net else (None, None) for net in nets)]
+        rows = [(*row, *more) for row, more in zip(rows, cells, strict=True)]
+    print_table(rows, "<<><".ljust(len(rows[0]), ">"))
+
+
+def _net_of_releases(solved: Solved) -> tuple[str, object, str] | None:
+    """If releases are most of the objective, and so hide its gap: the rest's name, value, gap."""
+    name, baseline = solved.instance._baseline()
+    objective, bound = solved.result.objective, solved.result.lower_bound
+    if objective is None or 2 * baseline <= objective:
+        return None
+    gap = relative_gap(objective - baseline, max(bound - baseline, 0))
+    return name, solved.in_units(objective - baseline), percent(gap)
 
 
 def _print_field(label: str, text: str) -> None:

@@ -1,10 +1,12 @@
 import json
+import signal
 import socket
 from pathlib import Path
 
 from distributed import LocalCluster
 
 import bnb
+from bnb.problems.parallel_setups import uniform
 
 
 def test_the_same_command_resumes_from_its_checkpoint(cli):
@@ -52,3 +54,38 @@ def test_a_scheduler_that_is_not_there_gets_one_line(cli, monkeypatch):
         code, out, err = cli(f"solve shop.csv --scheduler {address}")
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert address in err
+
+
+def test_a_checkpoint_tag_must_match(cli):
+    assert cli("solve shop.csv --checkpoint saved --checkpoint-tag monday").code == 0
+    code, _, err = cli("solve shop.csv --checkpoint saved --checkpoint-tag tuesday")
+    assert code == 2 and "'monday'" in err
+
+
+def test_timestamps_do_not_hide_the_gap(cli):
+    plain = uniform(25, 2, spread=0.5)
+    late = bnb.ParallelSetups(2, plain.release + 10**9, plain.processing, plain.setup)
+    Path("late.json").write_text(json.dumps(late.to_dict()))
+    result = bnb.solve(late, gap=0.001)
+    flow = result.objective - int(late.release.sum())
+    gap = min((result.objective - result.lower_bound) / flow, 1)
+    assert gap > 0.01
+    assert f"{flow} (total flow time, gap {gap:.2%})" in cli("solve late.json --gap 0.001").out
+    assert f"{flow} {gap:.2%}" in " ".join(cli("solve late.json shop.csv --gap 0.001").out.split())
+    assert "flow time" not in cli("solve shop.csv").out
+
+    for scale in (1, 100):
+        near = json.loads(cli(f"solve late.json --absolute-gap 90 --json --scale {scale}").out)
+        assert near["stop_reason"] == "gap" and 1 < near["objective"] - near["lower_bound"] <= 90
+
+
+def test_a_gap_in_percent_gets_one_line_of_warning(cli):
+    code, _, err = cli("solve shop.csv --gap 5")
+    assert (code, err.count("\n")) == (0, 1) and err.startswith("bnb: warning: gap is a share")
+
+
+def test_a_signal_while_results_are_saved_does_not_lose_them(cli, monkeypatch):
+    monkeypatch.setattr("os.fsync", lambda file: signal.raise_signal(signal.SIGTERM))
+    assert cli("solve shop.csv -o plan.json").code == 143
+    assert json.loads(Path("plan.json").read_text())["status"] == "optimal"
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL

@@ -8,6 +8,8 @@ import signal
 import subprocess
 import sys
 
+import pytest
+
 import bnb
 
 BNB = [sys.executable, "-m", "bnb"]
@@ -36,7 +38,8 @@ def test_a_closed_pipe_ends_quietly():
     assert (done.returncode, done.stderr) == (141, b"")
 
 
-def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_result(cli):
+@pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_terminal_shows_progress_and_a_signal_keeps_the_result(cli, number, code):
     cli("generate flowshop --jobs 400 --setup-factor 1 -o hard.json")
     screen, terminal = pty.openpty()
     with subprocess.Popen(
@@ -50,12 +53,12 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_result(cli):
         shown = b""
         while b"nodes" not in shown and select.select([screen], [], [], 60)[0]:
             shown += os.read(screen, 1000)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         result = json.load(process.stdout)
     os.close(screen)
     os.close(terminal)
     assert all(word in shown for word in (b"incumbent", b"bound", b"gap", b"nodes"))
-    assert (process.returncode, result["stop_reason"]) == (130, "interrupted")
+    assert (process.returncode, result["stop_reason"]) == (code, "interrupted")
     assert cli("check hard.json out.csv").out.endswith(f" {result['objective']}\n")
 
 
