@@ -75,7 +75,7 @@ def solve(
     options = Options(**{name: value for name, value in locals().items() if name != "instance"})
     options.warn_of_slips()
     if isinstance(instance, Instance):
-        return PlanRun(solver_for(instance), instance, options).execute()
+        return PlanRun(solver_for, instance, options).execute()
     return CustomRun(instance, options).execute()
 
 

@@ -1,5 +1,7 @@
 """Many instances at once, on processes or on any executor."""
 
+import os
+import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future
 from functools import partial
@@ -15,7 +17,6 @@ from bnb.problems.instance import Instance
 
 MAX_WORKERS = 4096
 MAX_SUBMITTED = 4096  # instances at a time in an executor whose size we cannot know
-SUBMITTED_PER_WORKER = 4  # so that none idles while the caller is busy with a result
 
 Items = Iterator[tuple[int, Any]]
 Answers = Generator[tuple[int, Result | Exception], None, None]
@@ -42,8 +43,6 @@ def solve_many(
     options
         As for `bnb.solve`, with the limits applying to each instance. Hooks run in the workers.
     """
-    from bnb.engine import processes  # multiprocessing is slow to import
-
     for name in ("checkpoint", "checkpoint_tag", "stop"):
         if options.get(name) is not None:
             raise TypeError(f"solve_many does not take {name}")
@@ -54,11 +53,12 @@ def solve_many(
     checked.warn_of_slips()
     items = enumerate(instances)
     if executor is None:
-        workers = processes.enough_for(checked.threads) if workers is None else workers
+        if workers is None:
+            workers = max(_cores() // checked.threads, 1)
         check_count("workers", workers, MAX_WORKERS)
         if options.get("memory_limit") is None:
             options["memory_limit"] = default_memory_limit() // workers
-        return _on_processes(partial(solve, **options), items, int(workers))
+        return _on_processes(options, items, int(workers))
     if workers is not None:
         raise ValueError("give workers or an executor, not both")
     if is_dask_client(executor):
@@ -67,17 +67,33 @@ def solve_many(
         raise TypeError(
             f"executor must be an Executor or a Dask client, not {type(executor).__name__}"
         )
-    submit = partial(processes.submit, executor, partial(solve, **options))
-    return _as_finished(submit, items, MAX_SUBMITTED)
+    return _on_executor(executor, partial(solve, **options), items)
 
 
-def _on_processes(function: Callable[[Any], Result], items: Items, workers: int) -> Answers:
-    from bnb.engine.processes import Processes
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
+
+def _on_processes(options: dict[str, Any], items: Items, workers: int) -> Answers:
+    from bnb.engine.processes import Abandoned, Processes  # multiprocessing is slow to import
+
+    options["stop"] = Abandoned()
     with Processes(workers) as pool:
-        yield from _as_finished(
-            partial(pool.submit, function), items, SUBMITTED_PER_WORKER * workers
-        )
+        yield from _as_finished(partial(pool.submit, partial(solve, **options)), items, pool.count)
+
+
+def _on_executor(executor: Executor, function: Callable[[Any], Result], items: Items) -> Answers:
+    from concurrent.futures import ProcessPoolExecutor
+
+    from bnb.engine import pickling
+
+    def submit(instance: Any) -> Future[Result]:
+        if not isinstance(executor, ProcessPoolExecutor):
+            return executor.submit(function, instance)
+        is_script = hasattr(sys.modules["__main__"], "__file__")
+        return pickling.submit(executor, function, instance, knows_main=is_script)
+
+    return _as_finished(submit, items, MAX_SUBMITTED)
 
 
 def _as_finished(submit: Callable[[Any], Future[Result]], items: Items, window: int) -> Answers:
@@ -95,14 +111,17 @@ def _as_finished(submit: Callable[[Any], Future[Result]], items: Items, window: 
 
     try:
         for index, instance in items:
+            # The worker that this frees gets its next instance before the caller gets its result.
+            answers = [take()] if len(pending) >= window else []
             try:
                 future = submit(instance)
             except Exception as error:
-                yield index, error
-                continue
-            pending[future] = index
-            future.add_done_callback(done.put)
-            while len(pending) >= window or not done.empty():
+                answers.append((index, error))
+            else:
+                pending[future] = index
+                future.add_done_callback(done.put)
+            yield from answers
+            while not done.empty():
                 yield take()
         while pending:
             yield take()

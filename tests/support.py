@@ -29,7 +29,7 @@ def solve(instance, without=(), **options):
 def start(instance, without=(), **options):
     """A run that has yet to be executed. A name that is no solver's rule is a KeyError."""
     rules = {RULES[name.lower().replace("-", " ")] for name in without}
-    return PlanRun(solver_for(instance), instance, Options(**options), rules)
+    return PlanRun(solver_for, instance, Options(**options), rules)
 
 
 def encode(instance):

@@ -12,7 +12,7 @@ from bnb.cli import inputs, summary
 from bnb.cli.console import Exit, complain, exit_code, explain
 from bnb.cli.progress import live_progress
 from bnb.engine.options import STRATEGIES, Options
-from bnb.engine.signals import deferring_signals
+from bnb.engine.signals import DeferredSignals
 from bnb.files import json_text, results
 from bnb.files.claims import read_claim
 from bnb.files.results import Solved
@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> Exit:
     with _cluster(arguments.scheduler) as executor:
         batch, code = _solve_all(arguments, options | executor)
     if batch:
-        with deferring_signals(control := Control()):  # results that exist are not lost to one
+        with DeferredSignals(control := Control()):  # results that exist are not lost to one
             try:
                 _save(batch, arguments)
             finally:

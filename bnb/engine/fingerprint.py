@@ -43,8 +43,12 @@ IMPURE = {
     *("load", "loadtxt", "genfromtxt", "fromfile", "fromregex", "memmap", "random", "ctypeslib"),
     *("empty", "empty_like", "open_memmap"),
 }
-REFLECTION = {"getattr", "hasattr", "vars", "dir", "attrgetter", "methodcaller", "__dict__"}
+REFLECTION = {  # these read attributes that the code need not name
+    *("getattr", "hasattr", "vars", "dir", "attrgetter", "methodcaller", "format", "format_map"),
+    *("__dict__", "__getattribute__"),
+}
 NO_ANSWERS = {"__repr__", "__hash__", "__annotate__", "__annotate_func__", "__init_subclass__"}
+MATCH_CLASS = dis.opmap["MATCH_CLASS"]
 
 
 class _Doubt(Exception):
@@ -65,7 +69,7 @@ class _Walk:
     def __init__(self) -> None:
         self.digest = hashlib.sha256(f"{sys.version} {np.__version__}".encode())
         self._seen: dict[int, tuple[int, object]] = {}  # it holds them, so that no id is reused
-        self._names: set[str] = set()  # that the code seen so far could use as attributes
+        self._names = {"keys"}  # that the code seen so far could use as attributes, or dict()
         self._namespaces: list[tuple[Any, set[str]]] = []  # modules and classes, and what was read
         self._values = self._bytes = 0
         self._has_library = False
@@ -85,21 +89,24 @@ class _Walk:
             self._write(")")
 
     def visit_attributes(self) -> None:
-        """Of modules and classes, only those that some code names. That may bring in more code."""
+        """Of modules and classes, only those that may be used. They may bring in more code."""
         values = None
         while values != self._values:
             values = self._values
             for namespace, read in self._namespaces:
                 for name, value in sorted(vars(namespace).items(), key=itemgetter(0)):
-                    if name not in read and self._may_be_used(name, value):
+                    if name not in read and self._may_be_used(namespace, name, value):
                         read.add(name)
                         self.visit((name, value))
         if "__globals__" in self._names or (self._has_library and self._names & IMPURE):
             raise _Doubt
 
-    def _may_be_used(self, name: str, value: object) -> bool:
+    def _may_be_used(self, namespace: object, name: str, value: object) -> bool:
+        is_data = not hasattr(value, "__get__")
         if name.startswith("__") and name.endswith("__"):  # Python calls these with no code's word
-            return callable(value) and name not in NO_ANSWERS
+            return name not in NO_ANSWERS if callable(value) else is_data and name in self._names
+        if isinstance(namespace, type) and is_data:  # libraries read it too, as an enum's members
+            return name != "_abc_impl"  # a cache
         return name in self._names or bool(self._names & REFLECTION)
 
     def _write(self, text: str) -> None:
@@ -120,6 +127,8 @@ class _Walk:
             self._names.update(
                 value.co_names, (text for text in value.co_consts if type(text) is str)
             )
+            if MATCH_CLASS in value.co_code[::2]:
+                self._names.add("getattr")
             yield value.co_code, value.co_exceptiontable, value.co_names, value.co_consts
             yield value.co_varnames, value.co_argcount, value.co_kwonlyargcount
         elif isinstance(value, types.FunctionType):
@@ -143,6 +152,7 @@ class _Walk:
             if isinstance(value, type) and value.__flags__ & COMPILED:
                 raise _Doubt
             self._namespaces.append((value, set()))
+            yield value.__name__
             yield (value.__bases__, type(value)) if isinstance(value, type) else None
         elif _package(type(value)) in ("pandas", "polars"):
             if (

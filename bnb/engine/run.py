@@ -14,7 +14,7 @@ from typing import Any
 from bnb.engine.memory import default_memory_limit
 from bnb.engine.options import Options
 from bnb.engine.result import Progress, Result, Solution, Stats, Status, StopReason, relative_gap
-from bnb.engine.signals import deferring_signals
+from bnb.engine.signals import DeferredSignals
 from bnb.kernels.runtime.answers import check_answer
 from bnb.kernels.runtime.control import INFINITE, Control, Halt, TooLarge
 from bnb.kernels.runtime.team import Team
@@ -72,7 +72,7 @@ class Run(ABC):
     def execute(self) -> Result:
         control, result = self.control, None
         try:
-            with deferring_signals(control):
+            with DeferredSignals(control):
                 try:
                     self._solve_until_halted()
                 finally:

@@ -6,9 +6,9 @@ last checkpoint, the result. So it is set aside, and raised once the run has wou
 """
 
 import gc
+import os
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from types import FrameType
 from typing import Any
 
@@ -17,31 +17,37 @@ from bnb.kernels.runtime.control import Control
 SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
-@contextmanager
-def deferring_signals(control: Control) -> Iterator[None]:
+class DeferredSignals:
     """The program's handlers still run. What they raise halts `control`, and is its `error`."""
-    handlers: dict[int, Any] = {}
 
-    def defer(number: int, frame: FrameType | None) -> None:
-        try:
-            handlers[number](number, frame)
-        except BaseException as error:
-            is_repeated = control.error is not None
-            control.fail(error)
-            if (is_repeated or control.user_calls) and not _is_collecting(frame):
-                raise
+    def __init__(self, control: Control) -> None:
+        self._control, self._process = control, os.getpid()
+        self._handlers: dict[int, Any] = {}
 
-    try:
+    def __enter__(self) -> None:
         with suppress(ValueError):  # on any thread but the main one, which alone gets signals
             for number in SIGNALS:
                 if callable(handler := signal.getsignal(number)):
-                    handlers[number] = handler
-                    signal.signal(number, defer)
-        yield
-    finally:
-        for each, handler in handlers.items():
-            if signal.getsignal(each) is defer:  # unless a hook has set its own meanwhile
-                signal.signal(each, handler)
+                    self._handlers[number] = handler
+                    signal.signal(number, self._defer)
+
+    def __exit__(self, *details: object) -> None:
+        for number, handler in self._handlers.items():
+            if signal.getsignal(number) == self._defer:  # unless a hook has set its own meanwhile
+                signal.signal(number, handler)
+
+    def _defer(self, number: int, frame: FrameType | None) -> None:
+        control = self._control
+        try:
+            self._handlers[number](number, frame)
+        except BaseException as error:
+            # At a second signal the user has waited enough. A forked child has no run to wait for.
+            is_urgent = control.error is not None or os.getpid() != self._process
+            control.fail(error)
+            if is_urgent:
+                self.__exit__()  # now, as this exception may strike the very code that would
+            if (is_urgent or control.user_calls) and not _is_collecting(frame):
+                raise
 
 
 def _is_collecting(frame: FrameType | None) -> bool:

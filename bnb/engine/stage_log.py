@@ -3,8 +3,6 @@
 import math
 from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
-
 from bnb.engine.checkpoint import Arrays
 from bnb.engine.run import Run
 
@@ -42,16 +40,19 @@ class StageLog:
         self._shortfalls: dict[str, Shortfall] = {}
         self._states: dict[str, Any] = {}
         self._arrays: Arrays = {}
-        self._first_numbers: dict[str, object] = {}
+        self._first_milestones: dict[str, object] = {}
 
     def keep(self, name: str, state: StateT) -> StateT:
-        """Save a dataclass of numbers and arrays from now on. Its fields get any saved values."""
+        """Save a dataclass of numbers and arrays from now on. Its fields get any saved values.
+
+        Its flags, and a field `steps` if it has one, tell how far it has got.
+        """
         if name not in self._states:
             for field in vars(state):
                 if (saved := self._arrays.get(f"state {name} {field}")) is not None:
                     setattr(state, field, saved if saved.ndim else saved.item())
             self._states[name] = state
-            self._first_numbers = self._numbers() | self._first_numbers
+            self._first_milestones = self._milestones() | self._first_milestones
         kept: StateT = self._states[name]
         return kept
 
@@ -81,11 +82,11 @@ class StageLog:
 
     def progress(self, run: Run) -> object:
         """Changes whenever there is more for a resumed run to go on from."""
-        return run.dived, len(self._finished), self._numbers()
+        return run.dived, len(self._finished), self._milestones()
 
     def has_advanced(self) -> bool:
         """Whether this run has finished a stage for good, or taken a kept state further."""
-        return bool(self._finished) or self._numbers() != self._first_numbers
+        return bool(self._finished) or self._milestones() != self._first_milestones
 
     def to_saved(self, run: Run) -> tuple[dict[str, Any], Arrays]:
         """As things would stand if the run ended now."""
@@ -106,8 +107,9 @@ class StageLog:
     def _path(self, key: str) -> str:
         return f"{self._attempts[-1].key}/{key}" if self._attempts else key
 
-    def _numbers(self) -> dict[str, object]:
-        return {key: value for key, value in self._fields().items() if np.isscalar(value)}
+    def _milestones(self) -> dict[str, object]:
+        fields = self._fields().items()
+        return {key: each for key, each in fields if type(each) is bool or key.endswith(" steps")}
 
     def _fields(self) -> dict[str, Any]:
         return {

@@ -1,7 +1,7 @@
 """A run on a scheduling instance: it joins a solver's stages to the engine."""
 
 import math
-from collections.abc import Set
+from collections.abc import Callable, Set
 from enum import Enum
 from functools import cached_property, partial
 from typing import Any
@@ -40,19 +40,16 @@ class PlanRun(Run):
 
     def __init__(
         self,
-        solver: type[Solver[Any]],
+        find_solver: Callable[[Instance], type[Solver[Any]]],
         instance: Instance,
         options: Options,
         without: Set[Enum] = frozenset(),
     ) -> None:
         super().__init__(options, lower_bound=0)
-        if options.method not in solver.methods:
-            methods = ", ".join(solver.methods)
-            raise ValueError(f"{instance.problem} has no method {options.method!r}: try {methods}")
         self.seed = int(options.seed) % 2**63
         self.restricted = options.prune is not None
         self.hooked = self.restricted or options.bound is not None or callable(options.strategy)
-        self._solver, self._without, self._log = solver, without, StageLog()
+        self._find_solver, self._without, self._log = find_solver, without, StageLog()
         # A sweep shows hooks no node, and can be neither saved nor sent to a cluster.
         dives = self.hooked or options.checkpoint is not None or options.executor is not None
         self.can_sweep = self.uses(Common.SWEEP) and not dives
@@ -60,13 +57,20 @@ class PlanRun(Run):
         self._checkpoint: Checkpoint | None = None
         self._repair: Repair | None = None
 
+    # These two are made within the run: they can take a while, and Ctrl-C must give a result then.
+    @cached_property
+    def _solver(self) -> type[Solver[Any]]:
+        return self._find_solver(self._instance)
+
     @cached_property
     def encoding(self) -> Encoding[Any]:
-        """Made within the run, as it can take a while, and Ctrl-C must then still give a result."""
         return self._solver.encode(self._instance)
 
     def solve(self) -> None:
-        options = self.options
+        options, instance, solver = self.options, self._instance, self._solver
+        if options.method not in solver.methods:
+            methods = ", ".join(solver.methods)
+            raise ValueError(f"{instance.problem} has no method {options.method!r}: try {methods}")
         if options.prune is not None:
             prune = Hook(options.prune, False, self.encoding, self.control)
             self._repair = Repair(self.encoding, prune, self.seed, self.uses(Common.HEURISTIC))
@@ -81,7 +85,7 @@ class PlanRun(Run):
             # Or every run would spend its time on the same random choices.
             self.seed = (self.seed + self._checkpoint.earlier_runs * SEED_STRIDE) % 2**63
             self.save(last=False)  # a path that cannot be written fails now
-        if not self._instance.n_jobs:
+        if not instance.n_jobs:
             if self._allows(plan_of([])):
                 self.record(0, plan_of([]))
             self.raise_bound(math.inf)
@@ -89,8 +93,7 @@ class PlanRun(Run):
         if initial is not None and not allowed:
             self.offer(initial)
         if self.control.reason != "finished":
-            solver = self._solver(self, self.encoding, self.options.method)
-            Pipeline(self, self._log).execute(solver.stages())
+            Pipeline(self, self._log).execute(solver(self, self.encoding, options.method).stages())
 
     def present(self, solution: Plan) -> Schedule | Deferred:
         build = partial(self.encoding.by_machine, solution)

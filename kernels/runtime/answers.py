@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import AsyncIterator, Awaitable, Iterator
+from concurrent.futures import Future
 from types import AsyncGeneratorType, CoroutineType, GeneratorType
 
 import numpy as np
@@ -28,7 +29,7 @@ def is_cut(answer: object) -> bool:
     if isinstance(answer, int | np.bool_):
         return bool(answer)
     check_answer("prune", answer)
-    if isinstance(answer, Iterator | AsyncIterator | Awaitable):
+    if isinstance(answer, Iterator | AsyncIterator | Awaitable | Future):
         raise TypeError(
             f"prune returned a {type(answer).__name__} object, in place of true or false"
         )

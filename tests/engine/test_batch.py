@@ -47,16 +47,20 @@ def test_on_a_dask_client(client):
     check_batch(executor=client)
 
 
-def test_a_process_that_dies_loses_only_its_instance():
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_process_that_dies_loses_only_its_instance(workers):
     unpicklable = Knapsack(3)
     unpicklable.lock = threading.Lock()
-    answers = dict(bnb.solve_many([INSTANCES[0], Fatal(3), unpicklable, *INSTANCES], workers=2))
+    answers = dict(
+        bnb.solve_many([INSTANCES[0], Fatal(3), unpicklable, *INSTANCES], workers=workers)
+    )
     assert isinstance(answers.pop(1), BrokenExecutor) and isinstance(answers.pop(2), Exception)
     assert [result.status for result in answers.values()] == ["optimal"] * (len(INSTANCES) + 1)
 
 
-@pytest.mark.parametrize("pool", [None, "spawn"])
-def test_lambdas_and_what_a_notebook_defines_just_work(pool):
+@pytest.mark.parametrize("method", ["fork", "forkserver", "spawn"])
+@pytest.mark.parametrize("own_pool", [False, True])
+def test_lambdas_and_what_a_notebook_defines_just_work(method, own_pool):
     """Like a notebook, `python -c` has no file from which a worker could import."""
     script = f"""
 import multiprocessing, bnb
@@ -71,9 +75,8 @@ class State:
 class Single:
     root, branch = lambda self: State(3), lambda self, state: []
     bound = objective = lambda self, state: state.cost
-pool = {pool!r}
-where = dict(workers=2) if pool is None else dict(
-    executor=ProcessPoolExecutor(2, multiprocessing.get_context(pool)))
+multiprocessing.set_start_method({method!r})
+where = dict(executor=ProcessPoolExecutor(2)) if {own_pool} else dict(workers=2)
 for hook in (not_first, lambda node: not_first(node)):
     results = bnb.solve_many([bnb.UnitDelay([3, 2, 1])] * 9, prune=hook, **where)
     assert [result.schedule[0].job for _, result in results] == [2] * 9
@@ -83,10 +86,52 @@ assert result.schedule == State(3)
     subprocess.run(**python(script), check=True, timeout=200)
 
 
-def test_workers_end_when_their_parent_is_killed():
+def test_a_named_hook_uses_the_globals_that_a_worker_inherits():
     script = """
-import bnb
+import multiprocessing, bnb
+multiprocessing.set_start_method("fork")
+asked = multiprocessing.Value("i", 0)  # it cannot be pickled
+def count(node):
+    asked.value += 1
+for observer in (None, lambda solution: None):
+    asked.value = 0
+    [(_, result)] = bnb.solve_many([bnb.UnitDelay([3, 2, 1])], prune=count, on_incumbent=observer)
+    assert result.status == "optimal" and asked.value >= 3
+"""
+    subprocess.run(**python(script), check=True, timeout=200)
+
+
+class FirstSizeOnly:
+    size = None
+
+    def __call__(self, solution):
+        self.size = self.size or len(solution.schedule)
+        assert self.size == len(solution.schedule)
+
+
+def test_each_instance_gets_a_fresh_copy_of_a_hook():
+    batch = [draw("flowshop", size) for size in (3, 4)]
+    answers = bnb.solve_many(batch, workers=1, on_incumbent=FirstSizeOnly())
+    assert [result.status for _, result in answers] == ["optimal"] * 2
+
+
+def test_more_workers_than_the_limit_on_open_files_allows():
+    script = """
+import resource, bnb
+from tests.engine.kit import hard
+resource.setrlimit(resource.RLIMIT_NOFILE, (40, resource.getrlimit(resource.RLIMIT_NOFILE)[1]))
+for _, result in bnb.solve_many([hard("heads-tails")] * 6, workers=6, time_limit=1):
+    assert not isinstance(result, Exception), result
+"""
+    subprocess.run(**python(script), check=True, timeout=200)
+
+
+@pytest.mark.parametrize("method", ["fork", "forkserver"])
+def test_workers_end_when_their_parent_is_killed(method):
+    script = f"""
+import multiprocessing, bnb
 from tests.engine.kit import draw, hard
+multiprocessing.set_start_method({method!r})
 for _ in bnb.solve_many([draw("flowshop", 3), *[hard("flowshop")] * 2], workers=2, time_limit=300):
     print(flush=True)
 """

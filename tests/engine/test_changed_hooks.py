@@ -3,6 +3,7 @@
 import os
 import subprocess
 import time
+from abc import ABC
 from argparse import Namespace
 from collections import defaultdict, namedtuple
 from dataclasses import dataclass
@@ -124,7 +125,8 @@ def test_a_hook_that_changed_during_a_run_has_no_fingerprint(path, no_transcript
     assert_optimal(instance, result, brute_force(instance))
 
 
-def test_a_bound_hook_that_rests_on_the_constraint_is_asked_again(path):
+@pytest.mark.parametrize("dropped", [{}, {"bound": None}])
+def test_a_bound_hook_that_rests_on_the_constraint_is_asked_again(path, dropped):
     """It cuts all that the prune hook would refuse, which therefore refuses nothing."""
     instance = draw("flowshop", 6, seed=3, low=1)
 
@@ -136,7 +138,7 @@ def test_a_bound_hook_that_rests_on_the_constraint_is_asked_again(path):
 
     assert solve(instance, BARE, checkpoint=path, **hooks({1})).objective > brute_force(instance)
     with pytest.warns(UserWarning, match=RESTARTED):
-        result = bnb.solve(instance, checkpoint=path, **hooks(range(6)))
+        result = bnb.solve(instance, checkpoint=path, **hooks(range(6)) | dropped)
     assert_optimal(instance, result, brute_force(instance))
 
 
@@ -188,6 +190,23 @@ def in_a_class(value):
     return lambda node: getattr(rules, "lim" + str(node.depth))
 
 
+def matched(value):
+    rules = type("Rules", (), {"limit": property(lambda self: value)})
+
+    def prune(node):
+        match rules():
+            case rules(limit=limit):
+                return node.depth > limit
+
+    return prune
+
+
+def formatted(value):
+    settings = ModuleType("settings")
+    settings.LIMIT = value
+    return lambda node: node.depth > int("{.LIMIT}".format(settings))  # noqa: UP032
+
+
 def holding(make):
     return lambda value: partial(lambda held, node: held, make(value))
 
@@ -202,6 +221,10 @@ PURE_HOOKS = {
     "module": in_a_module,
     "global": in_a_global,
     "reflection": in_a_class,
+    "pattern": matched,
+    "format": formatted,
+    "members of an enum": holding(lambda value: Enum("Shift", {"LATE": value})),
+    "abstract class": holding(lambda value: type("Rules", (ABC,), {"limit": value})),
     "numpy": lambda value: lambda node: np.isin(node.jobs, value).any(),
     "array": holding(lambda value: np.arange(5000) % 4000 == value),
     "instance": holding(lambda value: bnb.UnitDelay([value])),

@@ -2,6 +2,7 @@ import ctypes
 import gc
 import math
 import pickle
+from concurrent.futures import Future
 from functools import partial
 from random import Random
 from types import SimpleNamespace
@@ -274,6 +275,8 @@ def test_a_hook_whose_body_would_never_run_is_refused(kind, hook, form):
 def test_an_iterator_is_not_taken_for_a_cut(problem):
     with pytest.raises(TypeError, match="prune returned a map"):
         bnb.solve(problem, prune=lambda node: map(bool, []))
+    with pytest.raises(TypeError, match="prune returned a Future"):
+        bnb.solve(problem, prune=lambda node: Future())
     for answer in (None, 0, [], np.False_):
         assert bnb.solve(problem, prune=lambda node, no=answer: no).status == "optimal"
 

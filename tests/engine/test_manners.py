@@ -182,7 +182,15 @@ def test_logging_is_there_for_those_who_want_it(caplog):
 
 def test_import_loads_nothing_heavier_than_numpy():
     loaded = run_script("import sys, bnb; print(*sys.modules)").split()
-    heavy = {"scipy", "matplotlib", "dask", "distributed", "multiprocessing", "asyncio", "loky"}
+    heavy = {
+        "scipy",
+        "matplotlib",
+        "dask",
+        "distributed",
+        "multiprocessing",
+        "asyncio",
+        "cloudpickle",
+    }
     assert "bnb" in loaded and not heavy & set(loaded)
 
 

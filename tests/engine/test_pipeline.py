@@ -46,7 +46,7 @@ def execute(tmp_path):
                 run.control.halt("gap")
 
         options = Options(checkpoint=tmp_path / "run", **options)
-        PlanRun(Scripted, bnb.UnitDelay([5]), options).execute()
+        PlanRun(lambda instance: Scripted, bnb.UnitDelay([5]), options).execute()
         return done
 
     return execute
@@ -137,7 +137,12 @@ def test_rounds_grow_and_each_turn_gets_its_chance(execute):
 
 
 def test_a_run_that_gains_nothing_says_so(execute):
+    @dataclass
+    class Scratch:
+        tick: int = 0
+
     def stages(run, spend):
+        run.keep("scratch", Scratch()).tick += 1  # a change, but no progress
         yield Stage("needed", spend, "needed", 100)
 
     with warnings.catch_warnings(action="error"):

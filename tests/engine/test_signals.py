@@ -2,6 +2,7 @@
 
 import gc
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -10,6 +11,9 @@ import pytest
 
 import bnb
 from bnb.engine.checkpoint import CheckpointFile
+from bnb.engine.signals import DeferredSignals
+from bnb.kernels.runtime.control import Control
+from bnb.registry import solver_for
 from tests.engine.kit import (
     BARE,
     KINDS,
@@ -19,6 +23,7 @@ from tests.engine.kit import (
     draw,
     every_problem,
     hard,
+    python,
     searched,
 )
 from tests.support import STRATEGIES, assert_optimal, solve
@@ -140,6 +145,57 @@ def test_ctrl_c_reaches_a_hook_that_blocks(problem, hook):
     with pytest.raises(KeyboardInterrupt) as caught:
         bnb.solve(problem, **{hook: block})
     assert not passed and caught.value.result.stop_reason == "interrupted"
+
+
+def test_ctrl_c_while_the_solver_is_imported_has_a_result(monkeypatch):
+    monkeypatch.setattr("bnb.api.solver_for", before_first_call(solver_for, ctrl_c))
+    with pytest.raises(KeyboardInterrupt) as caught:
+        bnb.solve(instance := draw("flowshop", 20))
+    assert_consistent(instance, caught.value.result)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_only_the_first_signal_waits(number, monkeypatch):
+    def signal_twice():
+        for _ in range(2):
+            signal.raise_signal(number)
+            waited.append(True)
+
+    waited, handler = [], signal.signal(number, signal.default_int_handler)
+    monkeypatch.setattr("bnb.api.solver_for", before_first_call(solver_for, signal_twice))
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            bnb.solve(draw("flowshop", 20))
+    finally:
+        signal.signal(number, handler)
+    assert waited == [True] and caught.value.result.stop_reason == "interrupted"
+
+
+def test_a_second_signal_puts_the_handlers_back_at_once():
+    """It may strike the code that would do so, and the next Ctrl-C would then be swallowed."""
+    handler = signal.getsignal(signal.SIGINT)
+    with DeferredSignals(Control()):
+        ctrl_c()
+        with pytest.raises(KeyboardInterrupt):
+            ctrl_c()
+        assert signal.getsignal(signal.SIGINT) is handler
+
+
+def test_a_process_forked_during_a_run_gets_its_ctrl_c():
+    script = """
+import os, signal
+from bnb.engine.signals import Control, DeferredSignals
+signal.signal(signal.SIGINT, signal.default_int_handler)
+with DeferredSignals(Control()):
+    if os.fork() == 0:
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            os._exit(7)
+        os._exit(0)
+    assert os.waitstatus_to_exitcode(os.wait()[1]) == 7
+"""
+    subprocess.run(**python(script), check=True, timeout=200)
 
 
 def test_a_programs_own_handlers_still_run():

@@ -20,7 +20,7 @@ def preemptive(jobs: Jobs) -> int:
 
 def exact(jobs: Jobs) -> int:
     """SM3: the optimum. The problem is NP-hard."""
-    return int(PlanRun(_Solver, jobs.instance, Options()).execute().lower_bound)
+    return int(PlanRun(lambda _: _Solver, jobs.instance, Options()).execute().lower_bound)
 
 
 def matched(jobs: Jobs) -> int:
