@@ -7,11 +7,12 @@ import builtins
 import datetime
 import dis
 import hashlib
+import io
 import logging
 import pickle
 import sys
 import types
-from collections import deque, namedtuple
+from collections import defaultdict, deque, namedtuple
 from collections.abc import Collection, Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -38,11 +39,13 @@ PURE = {
     *("builtins", "math", "operator", "itertools", "functools", "collections", "bisect", "heapq"),
     *("fractions", "statistics", "typing", "abc", "enum", "dataclasses", "numpy", "bnb"),
 }
+TABLE_PARTS = {"pandas", "polars", "pyarrow", "numpy", "builtins", "copyreg", "datetime"}
 IMPURE = {
     *("open", "input", "eval", "exec", "globals", "hash", "id", "__import__", "read", "solve"),
     *("load", "loadtxt", "genfromtxt", "fromfile", "fromregex", "memmap", "random", "ctypeslib"),
-    *("empty", "empty_like", "open_memmap"),
+    *("empty", "empty_like", "open_memmap", "query", "fields", "get_type_hints"),
 }
+UNTRACEABLE = {"__globals__", "__subclasses__"}
 REFLECTION = {  # these read attributes that the code need not name
     *("getattr", "hasattr", "vars", "dir", "attrgetter", "methodcaller", "format", "format_map"),
     *("__dict__", "__getattribute__"),
@@ -60,7 +63,7 @@ def fingerprint(function: object) -> str | None:
     try:
         walk.visit(function)
         walk.visit_attributes()
-    except (_Doubt, RuntimeError, ValueError):  # too deep, changed meanwhile, or an empty cell
+    except Exception:  # a doubt; or a value that is too deep, has changed meanwhile, or is odd
         return None
     return walk.digest.hexdigest()
 
@@ -98,7 +101,7 @@ class _Walk:
                     if name not in read and self._may_be_used(namespace, name, value):
                         read.add(name)
                         self.visit((name, value))
-        if "__globals__" in self._names or (self._has_library and self._names & IMPURE):
+        if self._names & UNTRACEABLE or (self._has_library and self._names & IMPURE):
             raise _Doubt
 
     def _may_be_used(self, namespace: object, name: str, value: object) -> bool:
@@ -146,7 +149,7 @@ class _Walk:
             yield value.func, value.args, value.keywords
         elif isinstance(value, property | cached_property):
             yield value.fget if isinstance(value, property) else value.func
-        elif isinstance(value, staticmethod | classmethod) or _is_cached_function(value):
+        elif isinstance(value, staticmethod | classmethod):
             yield value.__wrapped__
         elif isinstance(value, types.ModuleType | type):
             if isinstance(value, type) and value.__flags__ & COMPILED:
@@ -155,12 +158,8 @@ class _Walk:
             yield value.__name__
             yield (value.__bases__, type(value)) if isinstance(value, type) else None
         elif _package(type(value)) in ("pandas", "polars"):
-            if (
-                type(value).__name__ not in ("DataFrame", "Series")
-                or np.prod(value.shape) > MOST_ITEMS
-            ):
-                raise _Doubt
-            yield _hashed(pickle.dumps(value))
+            self._has_library = True
+            yield _hashed_table(value)
         elif not isinstance(value, INERT):
             yield from _parts_of_object(value)
 
@@ -175,7 +174,7 @@ def _parts_of_object(value: Any) -> Iterator[object]:
         raise _Doubt
     yield base.__name__ if kind is base else kind
     if isinstance(value, dict):
-        yield getattr(value, "default_factory", None)
+        yield value.default_factory if isinstance(value, defaultdict) else None
         yield from (*_items(value), *_items(value.values()))
     elif isinstance(value, CONTAINERS):
         yield from _items(value)
@@ -200,6 +199,21 @@ def _hashed(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def _hashed_table(table: Any) -> str:
+    if type(table).__name__ not in ("DataFrame", "Series") or np.prod(table.shape) > MOST_ITEMS:
+        raise _Doubt
+    _TablePickler(stream := io.BytesIO()).dump(table)
+    return _hashed(stream.getvalue())
+
+
+class _TablePickler(pickle.Pickler):
+    def reducer_override(self, value: object) -> Any:
+        """A pickle names a function or a class, and says nothing of its code."""
+        if isinstance(value, type | types.FunctionType) and _package(value) not in TABLE_PARTS:
+            raise _Doubt
+        return NotImplemented
+
+
 def _package(value: object) -> str:
     name = value.__name__ if isinstance(value, types.ModuleType) else value.__module__
     return str(name).partition(".")[0].lstrip("_")
@@ -215,10 +229,6 @@ def _is_pure(value: Any) -> bool:
         return False
     module = sys.modules.get(getattr(value, "__module__", ""))
     return _is_pure(module) and getattr(module, name, None) is value and name not in IMPURE
-
-
-def _is_cached_function(value: object) -> bool:
-    return _package(type(value)) == "functools" and hasattr(value, "cache_info")
 
 
 def _global_names(code: types.CodeType) -> Iterator[str]:

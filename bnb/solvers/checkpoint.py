@@ -14,19 +14,16 @@ from bnb.engine.fingerprint import fingerprint
 from bnb.engine.frontier import Open
 from bnb.engine.run import Run
 from bnb.engine.stage_log import StageLog
-from bnb.kernels.arrays import Values
 from bnb.kernels.runtime.control import INFINITE, Halt
-from bnb.kernels.search.hooks import Hook
 from bnb.problems.instance import Instance
 from bnb.solvers.encoding import Encoding
+from bnb.solvers.hook_check import HookCheck
 from bnb.solvers.open_nodes import pack, unpack
-from bnb.solvers.repair import Repair
 from bnb.solvers.transcript import Transcript
 
 MAX_SEARCHES = 8
 NODE_BYTES = 2**23  # for the open nodes of all of them together
 SHORT_TRANSCRIPT = 20_000  # rows, which take no time to read and write
-PATIENCE = 0.1  # seconds past a limit for putting a file to the hook, so that 0 can read one
 TOO_LITTLE = {
     "time_limit": "the time limit is too short",
     "node_limit": "the node limit is too short",
@@ -44,23 +41,21 @@ class SavedSearch(NamedTuple):
 
 
 class Checkpoint:
-    def __init__(
-        self, run: Run, encoding: Encoding[Any], log: StageLog, repair: Repair | None
-    ) -> None:
+    def __init__(self, run: Run, encoding: Encoding[Any], log: StageLog) -> None:
         """Restore `run` and `log` from the file, if there is one."""
         options = run.options
         assert options.checkpoint is not None
         self._file = CheckpointFile(options.checkpoint)
-        self._encoding, self._log, self._repair = encoding, log, repair
+        self._encoding, self._log, restricted = encoding, log, options.prune is not None
         self._searches: list[SavedSearch] = []  # the latest last
         self._identity = {
             "instance": _digest(encoding.instance),
             "method": options.method,
             "tag": options.checkpoint_tag,
-            "prune": repair is not None,
+            "prune": restricted,
         }
-        self._fingerprint = None if repair is None else fingerprint(options.prune)
-        self.transcript = None if repair is None else Transcript(run.control)
+        self._fingerprint = fingerprint(options.prune) if restricted else None
+        self.transcript = Transcript(run.control) if restricted else None
         self.earlier_runs = 0
         self._nodes: Arrays = {}  # as they were read
         self._has_continued = False  # a search from those
@@ -161,21 +156,18 @@ class Checkpoint:
             return
         scale, same_release = self._encoding.scale, header["bnb"] == __version__
         same_hook = self._fingerprint is not None and header.get("fingerprint") == self._fingerprint
+        hook = self.transcript and HookCheck(run, self._encoding, self._file, same_hook)
         if (plan := arrays.get("plan")) is not None:
-            if not (self._repair is None or same_hook or self._repair.allows(plan, PATIENCE)):
-                raise self._file.refusal("it was written with another prune hook")
+            if hook:
+                hook.require_passed(plan)
             run.record(self._encoding.cost(plan), plan)
-        if self.transcript is not None:
-            self.transcript.restore(arrays if same_release else {})
-            if same_hook:  # its fingerprint serves, so a long transcript would only slow each run
-                self.transcript.shorten_to(SHORT_TRANSCRIPT)
-            elif not (self.transcript.is_whole and self._hooks_uphold(run, self.transcript.rows())):
-                self.transcript = Transcript(run.control)
-                run.warnings.append(
-                    f"{self._file.name}: the prune hook could not be shown to be the same, so only "
-                    "the schedule was kept, and the proof began again"
-                )
-                return
+        if hook and not self._restore_transcript(hook, arrays if same_release else {}, same_hook):
+            self.transcript = Transcript(run.control)
+            run.warnings.append(
+                f"{self._file.name}: the prune hook could not be shown to be the same, so only "
+                "the schedule was kept, and the proof began again"
+            )
+            return
         run.raise_bound(
             math.inf if header["infeasible"] else scale.scaled_cost(header["lower_bound"])
         )
@@ -192,21 +184,22 @@ class Checkpoint:
             self._log.restore(header["stages"], arrays)
         for index, (space, cutoff) in enumerate(searches):
             self._searches.append(SavedSearch(space, cutoff, unpack(index, arrays)))
+        if hook:
+            hook.require_reachable(node for kept in self._searches for node in kept.nodes)
         self._nodes = {
             name: arrays[name] for name in arrays if name.startswith(("nodes", "moves", "ends"))
         }
 
-    def _hooks_uphold(self, run: Run, rows: Values) -> bool:
-        """A proof holds for any prune hook that refuses all that it relied on being refused.
-
-        A bound hook may rest on the constraint, so what it cut must be cut again too.
-        """
-        assert self._repair is not None
-        if not self._repair.prune.upholds(rows, PATIENCE):
-            raise self._file.refusal("it was written with another prune hook")
-        if run.options.bound is None:
-            return not (rows[:, -1] > 0).any()
-        return Hook(run.options.bound, True, self._encoding, run.control).upholds(rows, PATIENCE)
+    def _restore_transcript(self, hook: HookCheck, arrays: Arrays, same_hook: bool) -> bool:
+        """Returns whether the saved proof holds for this run's hooks."""
+        assert self.transcript is not None
+        self.transcript.restore(arrays)
+        if same_hook:  # its fingerprint serves, so a long transcript would only slow each run
+            self.transcript.shorten_to(SHORT_TRANSCRIPT)
+        if not self.transcript.is_whole:
+            return same_hook
+        hook.require_refused(rows := self.transcript.rows())
+        return same_hook or hook.is_bounded_as_before(rows)
 
 
 def _digest(instance: Instance) -> str:

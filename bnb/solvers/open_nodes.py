@@ -1,12 +1,13 @@
 """A search's open nodes as arrays, small enough to be written without delaying a stop."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from bnb.engine.checkpoint import Arrays
 from bnb.engine.frontier import Open
+from bnb.solvers.encoding import Plan
 from bnb.solvers.explorer import MOST_LOOSE, MOVE
 
 ROW_BYTES = 40
@@ -46,6 +47,12 @@ def unpack(index: int, arrays: Arrays) -> list[Open]:
             nodes.append((bound, depth, (paths[path], rows[first:stop, [0, 3, 4]], 0)))
             loose_from = stop
     return nodes + _loose(rows[loose_from:].tolist(), paths)
+
+
+def parents(nodes: Iterable[Open]) -> Iterator[Plan]:
+    """Each path that leads to an open node, in an order that keeps like ones together."""
+    paths = {moves[: (depth - 1) * MOVE.size] for _, depth, (moves, _, _) in nodes if depth > 1}
+    return (np.frombuffer(path, np.int32).reshape(-1, 2).copy() for path in sorted(paths))
 
 
 def _loose(rows: list[list[int]], paths: list[bytes]) -> list[Open]:

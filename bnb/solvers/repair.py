@@ -1,6 +1,7 @@
 """Good schedules under a prune hook, found by asking the hook and nothing else."""
 
 import random
+import time
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from operator import itemgetter
@@ -10,7 +11,7 @@ import numpy as np
 
 from bnb.engine.run import Run
 from bnb.kernels.search.hooks import Hook
-from bnb.solvers.encoding import Encoding, Plan
+from bnb.solvers.encoding import Encoding, Plan, plan_of
 
 # Plans costed in one call. Offers come while the bound is still to be raised, so they get fewer.
 OFFER_TRIALS, PERTURB_TRIALS = 10_000, 40_000
@@ -32,6 +33,17 @@ class Repair:
     def allows(self, plan: Plan, patience: float) -> bool:
         """Whether the hook passes a plan. No limit cuts this short within `patience` seconds."""
         return self._ask(plan, 0, 0, patience) is None
+
+    def allows_all(self, prefixes: Iterable[Plan], patience: float) -> bool:
+        """As `allows`. What a prefix shares with the one before it is not asked again."""
+        until, previous = time.monotonic() + patience, plan_of([])
+        for prefix in prefixes:
+            shared = min(len(prefix), len(previous))
+            known = _common_prefix(prefix[:shared], previous[:shared])
+            if self._ask(prefix, known, 0, until - time.monotonic()) is not None:
+                return False
+            previous = prefix
+        return True
 
     def adopt(self, run: Run, plan: Plan, repair: bool = True) -> None:
         """Record the plan if it passes, or else the best that can be made of it."""
@@ -126,7 +138,8 @@ class Repair:
         return len(plan) if refused is None else refused - 1
 
     def _ask(self, plan: Plan, known: int, bound: int, patience: float) -> int | None:
-        steps, cost = None, self.encoding.cost(plan) if len(plan) else 0
+        is_whole = 0 < len(plan) == self.encoding.instance.n_jobs
+        steps, cost = None, self.encoding.cost(plan) if is_whole else bound
         if self.prune.compiled:
             steps = np.zeros((len(plan), 3), np.int64)
             if len(plan):  # a job's last operation is its last row

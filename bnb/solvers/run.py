@@ -81,7 +81,7 @@ class PlanRun(Run):
         if initial is not None and allowed:
             self.record(self.encoding.cost(initial), initial)
         if options.checkpoint is not None:
-            self._checkpoint = Checkpoint(self, self.encoding, self._log, self._repair)
+            self._checkpoint = Checkpoint(self, self.encoding, self._log)
             # Or every run would spend its time on the same random choices.
             self.seed = (self.seed + self._checkpoint.earlier_runs * SEED_STRIDE) % 2**63
             self.save(last=False)  # a path that cannot be written fails now

@@ -89,6 +89,41 @@ def test_the_resume_loop_ends_without_a_tag(kind, hook, threads, path):
     assert_optimal(instance, results[-1], best_by(instance, limit))
 
 
+def in_order(*pairs):
+    """It looks only at the last job, and so relies on being shown every prefix."""
+    return lambda node: any(node.jobs[-1] == b and a not in node.jobs for a, b in pairs)
+
+
+@every_problem
+def test_a_tightened_hook_is_asked_about_the_paths_to_open_nodes(kind, tmp_path):
+    for seed in range(150):
+        random, instance, path = Random(seed), draw(kind, 5, seed, low=1), tmp_path / str(seed)
+        old, new = random.sample(range(5), 2), random.sample(range(5), 2)
+        solve(instance, BARE, prune=in_order(old), checkpoint=path, node_limit=random.randint(2, 9))
+        try:
+            result = solve(instance, BARE, prune=in_order(old, new), checkpoint=path)
+        except ValueError as error:
+            assert "another prune hook" in str(error)
+        else:
+            assert result.objective == solve(instance, BARE, prune=in_order(old, new)).objective
+
+
+def test_a_fingerprint_that_is_fooled_is_caught_by_a_spot_check(path, monkeypatch):
+    monkeypatch.setattr("bnb.solvers.checkpoint.fingerprint", lambda hook: "always the same")
+    monkeypatch.setattr("bnb.solvers.hook_check.SPOT_SECONDS", 60)
+    instance = draw("flowshop", 6, seed=3, low=1)
+    bnb.solve(instance, prune=by_value(30), checkpoint=path)
+    for limit in (0, 10**6):
+        with pytest.raises(ValueError, match="another prune hook"):
+            bnb.solve(instance, prune=by_value(limit), checkpoint=path)
+    with pytest.raises(ZeroDivisionError):
+        bnb.solve(instance, prune=lambda node: 1 / 0, checkpoint=path)
+
+    calls = []
+    monkeypatch.setattr("bnb.solvers.hook_check.SPOT_SECONDS", 0)
+    assert bnb.solve(instance, prune=calls.append, checkpoint=path).gap == 0 and not calls
+
+
 def test_beyond_the_transcript_the_fingerprint_decides(path, no_transcript):
     instance = draw("flowshop", 6, seed=3, low=1)
     tight, loose = 30, 10**6
@@ -217,7 +252,6 @@ PURE_HOOKS = {
     "method": lambda value: Deadline(value).is_late,
     "constant": lambda value: eval(f"lambda node: node.depth > {value}"),
     "default": lambda value: lambda node, limit=value: node.depth > limit,
-    "cached": lambda value: cache(by_value(value)),
     "module": in_a_module,
     "global": in_a_global,
     "reflection": in_a_class,
@@ -253,6 +287,11 @@ print(*(fingerprint(make(7)) for make in PURE_HOOKS.values()))
     assert printed == [fingerprint(make(7)) for make in PURE_HOOKS.values()]
 
 
+class Odd:
+    def __getattribute__(self, name):
+        raise KeyError(name)
+
+
 def imports(node):
     import math
 
@@ -270,6 +309,9 @@ def imports(node):
         lambda node, draws=Random(0): draws.getrandbits(1),  # noqa: B008
         lambda node, rows=iter([1]): next(rows),  # noqa: B008
         imports,
+        cache(by_value(1)),  # what it remembers may be older than what it refers to
+        lambda node: Deadline.__subclasses__(),
+        holding(lambda value: Odd())(1),
         in_c(1),
         holding(lambda value: list(range(value)))(10**6),
     ],

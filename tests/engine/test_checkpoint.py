@@ -12,6 +12,8 @@ import pytest
 import bnb
 from bnb import atomic
 from bnb.engine.checkpoint import CheckpointFile
+from bnb.engine.stage_log import StageLog
+from bnb.solvers.checkpoint import Checkpoint
 from tests.engine import kit
 from tests.engine.kit import (
     BARE,
@@ -23,7 +25,7 @@ from tests.engine.kit import (
     python,
     searched,
 )
-from tests.support import STRATEGIES, assert_optimal, solve
+from tests.support import STRATEGIES, assert_optimal, solve, start
 
 pytestmark = pytest.mark.filterwarnings("ignore:the .* limit is too short")
 
@@ -95,6 +97,27 @@ def test_a_run_that_stops_before_the_search_keeps_the_open_nodes(path):
     before = CheckpointFile(path).read()[1]["nodes 0"].tolist()
     solve(instance, BARE, checkpoint=path, time_limit=0)
     assert CheckpointFile(path).read()[1]["nodes 0"].tolist() == before != []
+
+
+def test_saved_nodes_serve_only_the_same_space_under_no_larger_a_cutoff(path):
+    def resume():
+        run = start(draw("flowshop", 5), checkpoint=path)
+        return run, Checkpoint(run, run.encoding, StageLog())
+
+    (run, checkpoint), nodes = resume(), [(bound, 1, (b"", bound, 0)) for bound in (2, 4)]
+    checkpoint.follow(run, "orders", 5, nodes)
+    checkpoint.save(run, last=True)
+    asked = ("orders", 5), ("orders", 4), ("orders", 6), ("lists", 5)
+    assert [resume()[1].open_nodes(*each) for each in asked] == [nodes, nodes[:1], None, None]
+
+
+def test_a_solution_that_a_thread_has_yet_to_record_holds_back_the_bound_and_the_file(path):
+    run = start(draw("flowshop", 5), checkpoint=path)
+    checkpoint = Checkpoint(run, run.encoding, StageLog())
+    run.control.improve(50)
+    run.raise_bound(60)
+    checkpoint.save(run, last=False)
+    assert run.lower_bound == 50 and not path.exists()
 
 
 def test_a_hooks_exception_leaves_a_checkpoint(path):
