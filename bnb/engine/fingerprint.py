@@ -135,6 +135,8 @@ class _Walk:
             yield value.co_code, value.co_exceptiontable, value.co_names, value.co_consts
             yield value.co_varnames, value.co_argcount, value.co_kwonlyargcount
         elif isinstance(value, types.FunctionType):
+            if value.__name__ in IMPURE and _package(value) in PURE:
+                raise _Doubt
             yield value.__code__, value.__defaults__, value.__kwdefaults__, vars(value)
             yield from (cell.cell_contents for cell in value.__closure__ or ())
             for name in _global_names(value.__code__):

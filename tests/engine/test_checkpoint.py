@@ -14,6 +14,8 @@ from bnb import atomic
 from bnb.engine.checkpoint import CheckpointFile
 from bnb.engine.stage_log import StageLog
 from bnb.solvers.checkpoint import Checkpoint
+from bnb.solvers.explorer import MOVE
+from bnb.solvers.open_nodes import pack, unpack
 from tests.engine import kit
 from tests.engine.kit import (
     BARE,
@@ -242,6 +244,19 @@ def test_nodes_that_are_too_many_to_save_give_way_to_their_ancestors(kind, room,
         assert saved and all(len(rows[rows[:, 0] > 0]) * 40 <= room for rows in saved)
         assert_optimal(instance, solve(instance, BARE, checkpoint=path), optimum)
         path.unlink()
+
+
+@pytest.mark.parametrize("room", [0, 100, 300, 1000, 10**4])
+def test_every_open_node_is_saved_or_lies_under_one_that_is(room):
+    def path_of(node):
+        _, depth, (moves, job, machine) = node
+        return moves[: (depth - 1) * MOVE.size] + MOVE.pack(job, machine) if depth else b""
+
+    stems = [b"".join(MOVE.pack(job, 0) for job in range(first, first + 9)) for first in (0, 1)]
+    nodes = [(7, depth, (stem, 20, 0)) for stem in stems for depth in range(2, 10)]
+    saved = {path_of(node): node[0] for node in unpack(0, pack(0, nodes, room))}
+    assert all(path_of(node).startswith(tuple(saved)) for node in nodes)
+    assert all(bound == 0 for path, bound in saved.items() if path not in map(path_of, nodes))
 
 
 def test_a_wide_search_writes_a_small_file(path):
