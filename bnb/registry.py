@@ -1,5 +1,6 @@
 """The solver of each problem."""
 
+from functools import cache
 from pkgutil import resolve_name
 from typing import Any
 
@@ -17,8 +18,9 @@ SOLVERS = {
     ParallelSetups.problem: "bnb.solvers.parallel_setups.solver:ParallelSetupsSolver",
     UnitDelay.problem: "bnb.solvers.unit_delay.solver:UnitDelaySolver",
 }
+_load = cache(resolve_name)
 
 
 def solver_for(instance: Instance) -> type[Solver[Any]]:
-    solver: type[Solver[Any]] = resolve_name(SOLVERS[instance.problem])
+    solver: type[Solver[Any]] = _load(SOLVERS[instance.problem])
     return solver

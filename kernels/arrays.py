@@ -1,5 +1,8 @@
 """The arrays that kernels take and return, as their stubs name them."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,3 +10,4 @@ Indices = NDArray[np.int32]  # of jobs, machines or nodes
 Values = NDArray[np.int64]  # times, costs or weights
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Arrays = Mapping[str, NDArray[Any]]  # by name

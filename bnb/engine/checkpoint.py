@@ -14,15 +14,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bnb import atomic
+from bnb.kernels.arrays import Arrays
 
 MAGIC, FORMAT_VERSION = b"bnb checkpoint ", 2
 MIN_PAUSE, MAX_PAUSE = 0.2, 10.0  # seconds between writes: a fifth of the run so far, within these
 PAUSE_PER_WRITE = 30  # or longer, so that writing takes a thirtieth of the time at most
-
-Arrays = Mapping[str, NDArray[Any]]
 
 
 class CheckpointFile:

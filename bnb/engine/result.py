@@ -123,7 +123,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, ready for JSON. Infinite numbers become None."""
-        stats = asdict(self.stats)
+        stats = _plain(vars(self.stats) | {"history": ()})
         stats["history"] = [[_finite(value) for value in row] for row in self.stats.history]
         return {
             "version": FORMAT_VERSION,
@@ -156,5 +156,5 @@ def _plain(value: Any) -> Any:
     elif hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: item if type(item) is int else _plain(item) for key, item in value.items()}
     return [_plain(item) for item in value] if isinstance(value, tuple | list | Set) else value

@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from bnb.engine.cluster import Cluster
 from bnb.engine.explorer import Explorer, ExplorerFactory, Outcome
 from bnb.engine.frontier import Frontier, Open, best_first
 from bnb.engine.run import Run
 from bnb.kernels.runtime.control import Account
+
+if TYPE_CHECKING:
+    from bnb.engine.cluster import Cluster
 
 MAX_HEAP = 100_000  # beyond this, freeing the frontier alone would delay a stop
 MAX_SAVED_HEAP = 20_000  # and beyond this, writing it to a checkpoint
@@ -91,6 +93,8 @@ class Search:
         self._publish_bound()
 
     def _drive_cluster(self, allowance: int) -> None:
+        from bnb.engine.cluster import Cluster  # slow to import
+
         local = LOCAL_DIVES * self.explorer.budgets[0]
         if allowance < local:
             self._drive_threads(allowance)

@@ -3,8 +3,8 @@
 import math
 from typing import Any, NamedTuple, TypeVar
 
-from bnb.engine.checkpoint import Arrays
 from bnb.engine.run import Run
+from bnb.kernels.arrays import Arrays
 
 StateT = TypeVar("StateT")
 

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnb._version import __version__
-from bnb.engine.checkpoint import Arrays, CheckpointFile
+from bnb.engine.checkpoint import CheckpointFile
 from bnb.engine.fingerprint import fingerprint
 from bnb.engine.frontier import Open
 from bnb.engine.run import Run
 from bnb.engine.stage_log import StageLog
+from bnb.kernels.arrays import Arrays
 from bnb.kernels.runtime.control import INFINITE, Halt
 from bnb.problems.instance import Instance
 from bnb.solvers.encoding import Encoding

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from bnb.engine.checkpoint import Arrays
 from bnb.engine.frontier import Open
+from bnb.kernels.arrays import Arrays
 from bnb.solvers.encoding import Plan
 from bnb.solvers.explorer import MOST_LOOSE, MOVE
 

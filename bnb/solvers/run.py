@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Set
 from enum import Enum
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bnb.engine.options import Options
 from bnb.engine.pipeline import Pipeline
@@ -18,12 +18,14 @@ from bnb.kernels.search.sweep import Sweep
 from bnb.kernels.search.tree import Tree
 from bnb.problems.instance import Instance
 from bnb.problems.schedule import Schedule, read_timetable
-from bnb.solvers.checkpoint import Checkpoint
 from bnb.solvers.encoding import Encoding, Plan, plan_of
 from bnb.solvers.explorer import TreeExplorer
 from bnb.solvers.repair import Repair
 from bnb.solvers.rules import Common, Dominance
 from bnb.solvers.solver import Solver, StateT
+
+if TYPE_CHECKING:
+    from bnb.solvers.checkpoint import Checkpoint
 
 SWEEP_BYTES = 3 * 2**30  # what an exact sweep may take, unless a memory limit allows it more
 STATE_COPIES, STATE_OVERHEAD = 8, 600  # a place in a level holds its children too, and links
@@ -81,6 +83,8 @@ class PlanRun(Run):
         if initial is not None and allowed:
             self.record(self.encoding.cost(initial), initial)
         if options.checkpoint is not None:
+            from bnb.solvers.checkpoint import Checkpoint  # slow to import
+
             self._checkpoint = Checkpoint(self, self.encoding, self._log)
             # Or every run would spend its time on the same random choices.
             self.seed = (self.seed + self._checkpoint.earlier_runs * SEED_STRIDE) % 2**63

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb.engine.checkpoint import Arrays
-from bnb.kernels.arrays import Values
+from bnb.kernels.arrays import Arrays, Values
 from bnb.kernels.runtime.control import Account, Control
 
 # A row is the kernels' Question, and each field is saved in the narrowest type that holds it.
