@@ -1,7 +1,7 @@
 """Spreads a search's dives over the workers of a Dask cluster.
 
-The frontier never leaves the driver. Each thread of each worker has one task in flight,
-whose nodes stay open until its result is in hand. So a lost worker costs time, and nothing else.
+The frontier never leaves the driver. Each thread of each worker has one task in flight, whose
+nodes stay open until its result is in hand. So a lost worker costs time, and nothing else.
 """
 
 import itertools

@@ -17,8 +17,8 @@ class Frontier:
     With no `key` the heap is not used, and the search is depth-first. Nodes that a thread has
     taken, here or on a worker, stay open until it puts back what is left of them.
 
-    Ctrl-C can strike between any two lines, so every method adds before it removes. A node may
-    then be listed twice, but is never missing.
+    A second Ctrl-C can strike between any two lines, so every method adds before it removes. A node
+    may then be listed twice, but is never missing.
     """
 
     def __init__(self, key: Callable[[Open], Any] | None) -> None:

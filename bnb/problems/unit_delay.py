@@ -9,12 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnb.problems import validation
-from bnb.problems.description import (
-    Column,
-    Option,
-    Seed,
-    generator,
-)
+from bnb.problems.description import Column, Option, Seed, generator
 from bnb.problems.instance import Instance
 from bnb.problems.schedule import Timetable
 from bnb.problems.validation import Times

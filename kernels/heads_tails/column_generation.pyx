@@ -1,6 +1,6 @@
 """Searches for job weights that refute a target, by column generation.
 
-The linear programme covers the jobs with as few paths as it can, and its dual values are the
+The linear program covers the jobs with as few paths as it can, and its dual values are the
 weights. It is solved in floating point, and only proposes: Paths decides, in integers. The simplex
 method is written out because it must resume from its basis after every new column, and stop on
 request.
@@ -191,7 +191,7 @@ cdef class ColumnGeneration:
             if column[row] > TOLERANCE and self.amounts[row] < step * column[row]:
                 step, leaving = self.amounts[row] / column[row], row
         self.pivot_work += self.count * (self.count // 6 + 8)
-        if leaving < 0:  # only rounding errors can make the programme look unbounded
+        if leaving < 0:  # only rounding errors can make the program look unbounded
             self.settled = True
             return
         for row in range(self.count):

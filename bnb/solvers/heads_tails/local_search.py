@@ -45,7 +45,7 @@ class LocalSearch:
                 self.stride //= params.retreat
 
     def improve_by_rounding(self, work: int) -> None:
-        """Start afresh from the path bound's programme. Work overspent is owed to later rounds."""
+        """Start afresh from the path bound's program. Work overspent is owed to later rounds."""
         run, params, jobs = self.run, self.params, self.jobs
         if jobs.count > params.rounding_jobs * jobs.machines or not self._has_gap():
             return

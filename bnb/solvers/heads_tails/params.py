@@ -35,13 +35,13 @@ class Params:
     subset_sizes: tuple[int, int] = 14, 36  # the fewest and most jobs in a subset sum
     spare_bits: int = 6  # more jobs in it than an exact fit needs on average
 
-    # Rounding the path bound's programme.
+    # Rounding the path bound's program.
     rounding_jobs: int = 6  # a machine: with more, paths repeat jobs too often to be rounded
     rounding_work: int = 10**6  # a machine: about what one attempt takes
     rounding_share: int = 2  # times a turn's work
     rounding_overdraft: int = 3  # times that, in one attempt: one that is cut short is wasted
     polish: int = 4  # divides an attempt's work, to give that of the local search after it
-    programme_work: int = 200_000  # what Python takes to set one up
+    program_work: int = 200_000  # what Python takes to set one up
     noise: float = 0.15  # in the choice of path, so that no two attempts are alike
 
     # The path bound. Finer ticks and more jobs give a better bound, and dearer steps.

@@ -17,7 +17,7 @@ from bnb.solvers.solver import Context
 BASIS_BYTES = 16  # for each pair of kinds: the inverse, and as much again to spare
 
 
-class Programme(NamedTuple):
+class Program(NamedTuple):
     """The covering of some of the jobs by paths. Leaving the others out only relaxes it."""
 
     columns: ColumnGeneration
@@ -26,14 +26,14 @@ class Programme(NamedTuple):
     tick: int
 
 
-def make_programme(
+def make_program(
     jobs: Jobs,
     params: Params,
     wanted: Mask,
     machines: int,
     ceiling: int,
     control: Control,
-) -> Programme | None:
+) -> Program | None:
     """None if the wanted jobs are too few to crowd the machines, or too varied to weigh."""
     ticks = min(params.most_ticks, params.most_arcs // min(jobs.count, params.most_kinds))
     tick = (ceiling - int(jobs.release.min())) // ticks + 1
@@ -50,7 +50,7 @@ def make_programme(
     kind_of_member[order] = np.cumsum(is_new) - 1
     kinds, copies = jobs.subset(members[order[is_new]]), np.bincount(kind_of_member)
     columns = ColumnGeneration(kinds, copies, machines, tick, ceiling, control)
-    return Programme(columns, members, kind_of_member, tick)
+    return Program(columns, members, kind_of_member, tick)
 
 
 @dataclass
@@ -66,8 +66,8 @@ class PathBound:
     def __init__(self, run: Context, params: Params, jobs: Jobs) -> None:
         self.run, self.params, self.jobs = run, params, jobs
         self._weights = run.keep("weights", Weights())
-        self._programme: Programme | None = None
-        # Short jobs seldom matter, and slow the programme down.
+        self._program: Program | None = None
+        # Short jobs seldom matter, and slow the program down.
         is_long = jobs.processing >= jobs.processing.max() // params.short
         self._to_weigh = [is_long] if is_long.all() else [is_long, np.ones_like(is_long)]
 
@@ -78,35 +78,35 @@ class PathBound:
     @property
     def milestone(self) -> object:
         """Changes when the weights have improved enough to be worth a new tree."""
-        return self._programme and (self._programme.columns, self._programme.columns.settled)
+        return self._program and (self._program.columns, self._program.columns.settled)
 
     def refute(self, cost: int, work: int) -> None:
         """Raise the bound towards `cost`, which a schedule has, and which never rises."""
         run, weights = self.run, self._weights
         if cost <= run.lower_bound or weights.settled:
             return
-        while (programme := self._unsettled_programme(cost)) is not None:
-            programme.columns.refute(run.lower_bound, cost - 1, work)
-            run.raise_bound(programme.columns.bound)
+        while (program := self._unsettled_program(cost)) is not None:
+            program.columns.refute(run.lower_bound, cost - 1, work)
+            run.raise_bound(program.columns.bound)
             values = np.zeros(self.jobs.count, np.int64)
-            values[programme.members] = programme.columns.weights[programme.kind_of_member]
-            weights.values, weights.tick = values, programme.tick
-            if not programme.columns.settled:
+            values[program.members] = program.columns.weights[program.kind_of_member]
+            weights.values, weights.tick = values, program.tick
+            if not program.columns.settled:
                 return
-        weights.settled = self._programme is not None
+        weights.settled = self._program is not None
 
     def paths(self, jobs: Jobs, target: int) -> Paths | None:
         """The best weights so far, on the same jobs with windows that may be narrower."""
         weights = self._weights
         return None if weights.values is None else Paths(jobs, weights.values, weights.tick, target)
 
-    def _unsettled_programme(self, ceiling: int) -> Programme | None:
+    def _unsettled_program(self, ceiling: int) -> Program | None:
         jobs, control = self.jobs, self.run.control
-        while self._programme is None or self._programme.columns.settled:
+        while self._program is None or self._program.columns.settled:
             if not self._to_weigh:
                 return None
             control.check()
             wanted = self._to_weigh.pop(0)
-            programme = make_programme(jobs, self.params, wanted, jobs.machines, ceiling, control)
-            self._programme = programme or self._programme
-        return self._programme
+            program = make_program(jobs, self.params, wanted, jobs.machines, ceiling, control)
+            self._program = program or self._program
+        return self._program

@@ -1,4 +1,4 @@
-"""A schedule from the path bound's linear programme, for when each machine has only a few jobs."""
+"""A schedule from the path bound's linear program, for when each machine has only a few jobs."""
 
 from collections import Counter
 from random import Random
@@ -10,7 +10,7 @@ from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.runtime.control import Control
 from bnb.solvers.encoding import Plan
 from bnb.solvers.heads_tails.params import Params
-from bnb.solvers.heads_tails.path_bound import Programme, make_programme
+from bnb.solvers.heads_tails.path_bound import Program, make_program
 
 TOLERANCE = 0.01  # a path that is used this nearly whole counts as whole
 
@@ -30,20 +30,20 @@ def round_paths(
     Returns the plan, and the work spent.
     """
     sequences: list[list[int]] = []
-    unplaced, spent = np.ones(jobs.count, bool), params.programme_work
+    unplaced, spent = np.ones(jobs.count, bool), params.program_work
     while (machines := jobs.machines - len(sequences)) > 1:
-        programme = make_programme(jobs, params, unplaced, machines, ceiling, control)
-        if programme is None:
+        program = make_program(jobs, params, unplaced, machines, ceiling, control)
+        if program is None:
             break
-        programme.columns.thorough = True
-        programme.columns.refute(target, ceiling - 1, work - spent)
+        program.columns.thorough = True
+        program.columns.refute(target, ceiling - 1, work - spent)
         control.check()
         target, spent = (
-            programme.columns.bound,
-            spent + programme.columns.work + params.programme_work,
+            program.columns.bound,
+            spent + program.columns.work + params.program_work,
         )
-        if not programme.columns.settled or not (
-            chosen := _choose_sequences(programme, params.noise, random)
+        if not program.columns.settled or not (
+            chosen := _choose_sequences(program, params.noise, random)
         ):
             break
         for sequence in chosen[: machines - 1]:
@@ -56,14 +56,12 @@ def round_paths(
     return np.array(rows, np.int32), spent
 
 
-def _choose_sequences(programme: Programme, noise: float, random: Random) -> list[list[int]]:
+def _choose_sequences(program: Program, noise: float, random: Random) -> list[list[int]]:
     """Every path that is used whole, or else one of the most used. None may repeat a job."""
     stock: dict[int, list[int]] = {}
-    for job, kind in zip(
-        programme.members.tolist(), programme.kind_of_member.tolist(), strict=True
-    ):
+    for job, kind in zip(program.members.tolist(), program.kind_of_member.tolist(), strict=True):
         stock.setdefault(kind, []).append(job)
-    cover = programme.columns.cover()
+    cover = program.columns.cover()
     cover.sort(key=lambda path: -path[0] * (1 + noise * random.random()))
     sequences: list[list[int]] = []
     for amount, kinds in cover:

@@ -15,7 +15,7 @@ def named_bounds(instance: ParallelSetups) -> dict[str, Bound]:
     return {"NCY": Bound(lambda: PreemptiveBound(Shop(*data)).value)}
 
 
-def unreleased_bound(jobs: ParallelSetupsEncoding, lengths: Times) -> int:
+def unreleased_bound(encoding: ParallelSetupsEncoding, lengths: Times) -> int:
     """Release every job with the first, with the least setups in `lengths`: SPT is optimal."""
-    followers = np.arange(len(lengths))[::-1] // jobs.shop.n_machines
-    return int(jobs.processing.sum()) + int(np.sort(lengths) @ followers)
+    followers = np.arange(len(lengths))[::-1] // encoding.shop.n_machines
+    return int(encoding.processing.sum()) + int(np.sort(lengths) @ followers)

@@ -12,20 +12,20 @@ from bnb.solvers.solver import Context
 class LocalSearch:
     """Keeps the best plan that it knows, which a prune hook may well refuse."""
 
-    def __init__(self, run: Context, params: Params, jobs: ParallelSetupsEncoding, plan: Plan):
-        self.run, self.params, self.jobs, self.plan = run, params, jobs, plan
+    def __init__(self, run: Context, params: Params, encoding: ParallelSetupsEncoding, plan: Plan):
+        self.run, self.params, self.encoding, self.plan = run, params, encoding, plan
         self.moves = min(params.first_moves * len(plan) ** 2, params.most_first_moves)
         self.seed = run.seed
 
     @property
     def cost(self) -> int:
-        return self.jobs.cost(self.plan)
+        return self.encoding.cost(self.plan)
 
     @property
     def mean_wait(self) -> float:
         """How much moving a job may matter: it holds up a queue as long as jobs tend to wait."""
-        waiting = self.cost - int(self.jobs.release.sum() + self.jobs.processing.sum())
-        return max(waiting / len(self.plan), self.jobs.shop.mean_duration(self.plan))
+        waiting = self.cost - int(self.encoding.release.sum() + self.encoding.processing.sum())
+        return max(waiting / len(self.plan), self.encoding.shop.mean_duration(self.plan))
 
     def next_stage(self) -> Stage:
         """Each anneals for twice as long as the last."""
@@ -35,7 +35,7 @@ class LocalSearch:
         return Stage("local search", self.anneal, moves, applies=applies, once=True)
 
     def anneal(self, moves: int) -> None:
-        run, params, shop = self.run, self.params, self.jobs.shop
+        run, params, shop = self.run, self.params, self.encoding.shop
         self._catch_up()
         # Two chains even on one thread, so that a second thread halves the time.
         seeds = range(self.seed, self.seed + max(run.team.size, 2))
@@ -56,4 +56,4 @@ class LocalSearch:
 
     def _catch_up(self) -> None:
         if self.run.best is not None:
-            self.plan = min(self.plan, self.run.best, key=self.jobs.cost)
+            self.plan = min(self.plan, self.run.best, key=self.encoding.cost)

@@ -33,14 +33,16 @@ def search_networks(pricing: Pricing) -> Stages:
                 slack, is_largest = (current.cutoff - bound) * 2 // 3, True
                 continue
         run.control.check()
-        if is_largest or slack > pricing.jobs.shop.n_jobs * pricing.span:  # prices then cut nothing
+        if (
+            is_largest or slack > pricing.encoding.shop.n_jobs * pricing.span
+        ):  # prices then cut nothing
             return
         slack *= growth if run.cutoff - bound <= growth * slack else 2
 
 
 class Network(PricedNetwork[PathNetwork]):
     def __init__(self, pricing: Pricing, limit: int) -> None:
-        run, self.params, self.shop = pricing.run, pricing.params, pricing.jobs.shop
+        run, self.params, self.shop = pricing.run, pricing.params, pricing.encoding.shop
         grid, method = pricing.grid, pricing.method
         arcs = min(run.control.spare() // self.params.bytes_per_arc, self.params.most_arcs)
         network = build_network(
@@ -84,11 +86,8 @@ class Network(PricedNetwork[PathNetwork]):
         def reprice() -> None:
             self.price(method, steps)
             run.control.check()
-            ascent.prices, ascent.step, ascent.steps = (
-                self.prices,
-                method.step,
-                ascent.steps + steps,
-            )
+            ascent.prices, ascent.step = self.prices, method.step
+            ascent.steps += steps
             self.fix()
 
         def may_reprice() -> bool:

@@ -23,26 +23,30 @@ class Pricing:
 
     def __init__(self, local_search: LocalSearch) -> None:
         self.local_search, plan = local_search, local_search.plan
-        self.run, self.params, self.jobs = local_search.run, local_search.params, local_search.jobs
-        shop, room = self.jobs.shop, self.run.control.spare()
+        self.run, self.params, self.encoding = (
+            local_search.run,
+            local_search.params,
+            local_search.encoding,
+        )
+        shop, room = self.encoding.shop, self.run.control.spare()
         self.duration = shop.mean_duration(plan)
         # A job is worth no more than it would cost to run it last.
-        self.span = int(shop.ends(plan).max()) + int(self.jobs.processing.max() + self.duration)
-        self.ticks = choose_ticks(self.jobs, self.params, self.duration, self.span, room)
+        self.span = int(shop.ends(plan).max()) + int(self.encoding.processing.max() + self.duration)
+        self.ticks = choose_ticks(self.encoding, self.params, self.duration, self.span, room)
 
     @property
     def cells(self) -> int:
         """The size of the finest grid, to which the effort is roughly proportional."""
-        n_jobs = self.jobs.shop.n_jobs
+        n_jobs = self.encoding.shop.n_jobs
         return n_jobs * self.span // self.ticks[-1] if self.ticks else self.params.most_cells
 
     def optimise(self) -> Stages:
         """Raise the bound on each grid in turn. Raises TooLarge if the times overflow a label."""
-        params, shop, local_search = self.params, self.jobs.shop, self.local_search
-        prices = guess_prices(self.jobs, local_search.plan, params)
+        params, shop, local_search = self.params, self.encoding.shop, self.local_search
+        prices = guess_prices(self.encoding, local_search.plan, params)
         ascent = Ascent(prices, params.first_step * local_search.mean_wait)
         for index, tick in enumerate(self.ticks):
-            ticks = to_ticks(self.jobs, tick, self.span)
+            ticks = to_ticks(self.encoding, tick, self.span)
             if ticks.ceiling * shop.n_machines > MAX_CEILING:
                 raise TooLarge("the times are too large for a grid's labels")
             ascent = self.run.keep(f"grid {len(self.ticks) - index}", ascent)
@@ -54,7 +58,7 @@ class Pricing:
             ascent = Ascent(self.method.prices, step, steps=shop.n_jobs // 2)
 
     def _ascend(self, ascent: Ascent) -> Stages:
-        run, params, method, n_jobs = self.run, self.params, self.method, self.jobs.shop.n_jobs
+        run, params, method, n_jobs = self.run, self.params, self.method, self.encoding.shop.n_jobs
         stride, before = max(params.stride, n_jobs // params.jobs_per_stride_step), -math.inf
         easy = params.easy_gap * max(n_jobs / params.easy_jobs, 1) * self.duration
         # No relaxation passes the annealer's plan, even if a prune hook has refused it.

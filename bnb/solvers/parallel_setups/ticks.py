@@ -34,36 +34,36 @@ class Ticks:
 
 
 def choose_ticks(
-    jobs: ParallelSetupsEncoding, params: Params, duration: float, span: int, room: int
+    encoding: ParallelSetupsEncoding, params: Params, duration: float, span: int, room: int
 ) -> list[int]:
     """The ticks of the grids to price, coarsest first. There are none if no useful grid fits."""
-    n_jobs = jobs.shop.n_jobs
+    n_jobs = encoding.shop.n_jobs
     # Rounding costs a job half a tick for each job ahead of it on its machine. At this many ticks
     # to a job, all of that together is about half of one job's length.
-    enough = max(n_jobs**2 / (2 * jobs.shop.n_machines), params.rough_ticks)
+    enough = max(n_jobs**2 / (2 * encoding.shop.n_machines), params.rough_ticks)
     tick = 1 if duration <= 2 * enough else int(duration / enough)
     cells = min(
         room // params.bytes_per_cell, params.most_cells, params.cells_per_triple * n_jobs**3
     )
-    while (items := _count_items(jobs, tick)) * (span // tick) > cells:
+    while (items := _count_items(encoding, tick)) * (span // tick) > cells:
         tick += tick // 4 + 1
         if tick * params.fewest_ticks > duration:
             return []
     if items > params.most_items:
         return []
     rough = int(duration / params.rough_ticks)
-    worthwhile = rough >= params.rough_saving * tick and _count_items(jobs, rough) <= 2 * items
+    worthwhile = rough >= params.rough_saving * tick and _count_items(encoding, rough) <= 2 * items
     return [rough, tick] if worthwhile else [tick]
 
 
-def to_ticks(jobs: ParallelSetupsEncoding, tick: int, span: int) -> Ticks:
+def to_ticks(encoding: ParallelSetupsEncoding, tick: int, span: int) -> Ticks:
     """Round the times down to multiples of `tick`, with a horizon at `span`."""
     horizon = span // tick + 1
     beyond = OVERRUN * horizon + 1
     # A job's remainder is not lost: it joins the release or the setup before it.
-    length, remainder = np.divmod(jobs.processing, tick)
-    release, early = np.divmod(jobs.release + remainder, tick)
-    setup, short = np.divmod(jobs.setup + remainder, tick)
+    length, remainder = np.divmod(encoding.processing, tick)
+    release, early = np.divmod(encoding.release + remainder, tick)
+    setup, short = np.divmod(encoding.setup + remainder, tick)
     np.fill_diagonal(setup, 0)
     np.fill_diagonal(short, 0)
 
@@ -79,7 +79,7 @@ def to_ticks(jobs: ParallelSetupsEncoding, tick: int, span: int) -> Ticks:
         limit=OVERRUN * horizon,
         last_tick=int(release.max() + length.sum() + setup.max(axis=0).sum()),
         longest_setup=int(setup.max()),
-        ceiling=max(longest_path, jobs.shop.n_jobs) * (beyond + horizon) * tick,
+        ceiling=max(longest_path, encoding.shop.n_jobs) * (beyond + horizon) * tick,
         job=job.astype(np.int32),
         release=release[job].astype(np.int32),
         length=length[job].astype(np.int32),
@@ -87,6 +87,6 @@ def to_ticks(jobs: ParallelSetupsEncoding, tick: int, span: int) -> Ticks:
     )
 
 
-def _count_items(jobs: ParallelSetupsEncoding, tick: int) -> int:
-    instant = int(np.count_nonzero(jobs.processing < tick))
-    return jobs.shop.n_jobs - instant + instant**2
+def _count_items(encoding: ParallelSetupsEncoding, tick: int) -> int:
+    instant = int(np.count_nonzero(encoding.processing < tick))
+    return encoding.shop.n_jobs - instant + instant**2

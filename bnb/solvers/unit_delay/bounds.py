@@ -12,11 +12,11 @@ def named_bounds(instance: UnitDelay) -> dict[str, Bound]:
     return {"LB": Bound(lambda: UnitDelayEncoding(instance).root_bound)}
 
 
-def refute(run: Context, params: Params, jobs: UnitDelayEncoding, least: int, work: int) -> int:
+def refute(run: Context, params: Params, encoding: UnitDelayEncoding, least: int, work: int) -> int:
     """Refute targets from `least` on, in strides that grow with success. Returns the first left."""
 
     def is_refuted(target: int) -> bool:
-        shop, room = jobs.shop(target), run.control.spare() // params.bytes_per_arc
+        shop, room = encoding.shop(target), run.control.spare() // params.bytes_per_arc
         arcs = shop.n_jobs * shop.n_kinds
         fits = arcs <= min(params.most_root_arcs, room, work // params.fewest_root_steps)
         if target >= run.cutoff or not fits:

@@ -21,13 +21,13 @@ class LocalSearch:
         self,
         run: Context,
         params: Params,
-        jobs: UnitDelayEncoding,
+        encoding: UnitDelayEncoding,
         target: int,
         seeds: Iterator[int],
     ) -> None:
-        self.run, self.params, self.jobs, self.seeds = run, params, jobs, seeds
+        self.run, self.params, self.encoding, self.seeds = run, params, encoding, seeds
         self.target = self._missed = target
-        self.shop = jobs.shop(target)
+        self.shop = encoding.shop(target)
         self._swaps: Swaps | None = None
 
     def fit(self, work: int) -> Stages:
@@ -44,7 +44,7 @@ class LocalSearch:
         """Come down towards the target, in case it is neither met nor refuted in time."""
         while (looser := (self._missed + self.run.cutoff) // 2) > self._missed:
             swaps = yield from self._chain(
-                self.jobs.shop(looser), work // self.params.restart_divisor
+                self.encoding.shop(looser), work // self.params.restart_divisor
             )
             yield Stage("swaps", self._swap, swaps, work // self.params.bisection_divisor)
             if not swaps.fits:
@@ -56,7 +56,7 @@ class LocalSearch:
         """Show a prune hook some of the many optimal schedules that most instances have."""
         random, n_jobs = np.random.default_rng(self.run.seed), self.shop.n_jobs
         for _ in range(min(n_jobs, self.params.most_draws)):
-            shop = self.jobs.shop(self.target, ties=random.permutation(n_jobs))
+            shop = self.encoding.shop(self.target, ties=random.permutation(n_jobs))
             swaps = yield from self._chain(shop, work)
             yield Stage("swaps", self._swap, swaps, self.params.draw_swaps * work)
             if not swaps.fits:
