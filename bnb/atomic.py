@@ -6,12 +6,14 @@ import os
 import re
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-TEMPORARY = re.compile(r"\.bnb-[0-9a-f]{16}\.tmp")
+TEMPORARY = re.compile(r"\.bnb-[0-9a-f]{16}(-locked)?\.tmp")
+STALE_SECONDS = 600  # for the files of release 0.1.0, which are not locked while they are written
 
 
 def check_writable(path: Path) -> None:
@@ -46,7 +48,7 @@ def write(path: Path, *parts: bytes | memoryview, tidy: bool = True) -> None:
 def _temporary(folder: Path) -> Iterator[BinaryIO]:
     """A new file, locked for as long as its writer lives."""
     while True:
-        path = folder / f".bnb-{secrets.token_hex(8)}.tmp"
+        path = folder / f".bnb-{secrets.token_hex(8)}-locked.tmp"
         try:
             with path.open("xb") as file:
                 with suppress(OSError):  # where nothing can be locked, nothing is removed either
@@ -65,4 +67,5 @@ def _remove_abandoned(folder: Path) -> None:
     for path in (folder / name for name in names if TEMPORARY.fullmatch(name)):
         with suppress(OSError), path.open("r+b") as file:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            path.unlink()
+            if "locked" in path.name or time.time() - path.stat().st_mtime > STALE_SECONDS:
+                path.unlink()

@@ -11,6 +11,7 @@ import io
 import logging
 import pickle
 import sys
+import time
 import types
 from collections import defaultdict, deque, namedtuple
 from collections.abc import Collection, Iterator
@@ -50,8 +51,10 @@ REFLECTION = {  # these read attributes that the code need not name
     *("getattr", "hasattr", "vars", "dir", "attrgetter", "methodcaller", "format", "format_map"),
     *("__dict__", "__getattribute__"),
 }
-NO_ANSWERS = {"__repr__", "__hash__", "__annotate__", "__annotate_func__", "__init_subclass__"}
-MATCH_CLASS = dis.opmap["MATCH_CLASS"]
+NO_ANSWERS = {
+    *("__repr__", "__hash__", "__annotate__", "__annotate_func__", "__init_subclass__"),
+    *("__dict__", "__weakref__"),
+}
 
 
 class _Doubt(Exception):
@@ -107,7 +110,9 @@ class _Walk:
     def _may_be_used(self, namespace: object, name: str, value: object) -> bool:
         is_data = not hasattr(value, "__get__")
         if name.startswith("__") and name.endswith("__"):  # Python calls these with no code's word
-            return name not in NO_ANSWERS if callable(value) else is_data and name in self._names
+            if is_data and not callable(value):
+                return name in self._names
+            return name not in NO_ANSWERS
         if isinstance(namespace, type) and is_data:  # libraries read it too, as an enum's members
             return name != "_abc_impl"  # a cache
         return name in self._names or bool(self._names & REFLECTION)
@@ -123,15 +128,12 @@ class _Walk:
             self._bytes += value.nbytes
             yield str(value.dtype), value.shape
             yield value.tolist() if value.dtype.hasobject else _hashed(value.tobytes())
-        elif _is_pure(value):
+        elif _is_pure(value) or value is time.sleep:
             self._has_library |= isinstance(value, types.ModuleType)
+            self._names.add(value.__name__)  # getattr under any alias; or sum, which calls x.sum
             yield _package(value), value.__name__
         elif isinstance(value, types.CodeType):
-            self._names.update(
-                value.co_names, (text for text in value.co_consts if type(text) is str)
-            )
-            if MATCH_CLASS in value.co_code[::2]:
-                self._names.add("getattr")
+            self._names.update(_attribute_names(value))
             yield value.co_code, value.co_exceptiontable, value.co_names, value.co_consts
             yield value.co_varnames, value.co_argcount, value.co_kwonlyargcount
         elif isinstance(value, types.FunctionType):
@@ -231,6 +233,15 @@ def _is_pure(value: Any) -> bool:
         return False
     module = sys.modules.get(getattr(value, "__module__", ""))
     return _is_pure(module) and getattr(module, name, None) is value and name not in IMPURE
+
+
+def _attribute_names(code: types.CodeType) -> Iterator[str]:
+    yield from (text for text in code.co_consts if type(text) is str)
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == "MATCH_CLASS":
+            yield "getattr"
+        elif instruction.opcode in dis.hasname and instruction.opname != "LOAD_GLOBAL":
+            yield instruction.argval
 
 
 def _global_names(code: types.CodeType) -> Iterator[str]:

@@ -13,6 +13,11 @@ from typing import Any, Self
 from bnb.engine import pickling
 
 FILES_PER_PROCESS, SPARE_FILES = 8, 256  # that its pool keeps open, and for the host program
+WATCH_SECONDS = 0.5
+GRACE_SECONDS = 5  # for a process to stop its solve and end by itself
+
+# Or the collector might close a batch's pipes before the generator that it is in could end it.
+_OPEN: set["Processes"] = set()
 
 
 class Processes:
@@ -27,19 +32,23 @@ class Processes:
         self._abandoned = multiprocessing.RawValue("b", False)
 
     def __enter__(self) -> Self:
+        _OPEN.add(self)
         return self
 
     def __exit__(self, *details: object) -> None:
         self._abandoned.value = True
-        for pool in self._latest_call:
+        # A forked process holds the pipes of earlier pools open, and a broken pool waits for that.
+        for pool in reversed(self._latest_call):
             pool.shutdown(cancel_futures=True)
+        _OPEN.discard(self)
 
     def submit(self, function: Callable[[Any], Any], argument: Any) -> Future[Any]:
-        for pool in [pool for pool, call in self._latest_call.items() if call.done()]:
-            with suppress(BrokenExecutor):
-                return self._send(pool, function, argument)
-            pool.shutdown()
-            del self._latest_call[pool]
+        for pool, call in list(self._latest_call.items()):
+            if call.done():
+                if not isinstance(call.exception(), BrokenExecutor):
+                    with suppress(BrokenExecutor):  # its process may have died since
+                        return self._send(pool, function, argument)
+                del self._latest_call[pool]  # it winds itself up
         pool = ProcessPoolExecutor(1, initializer=_serve_parent, initargs=(self._abandoned,))
         return self._send(pool, function, argument)
 
@@ -61,12 +70,15 @@ class Abandoned:
 
 
 def _serve_parent(abandoned: Any) -> None:
-    """Leave Ctrl-C to the parent, and end when it does, however it dies."""
+    """Leave Ctrl-C to the parent, and end when it or its batch does, even in a hook that blocks."""
 
     def watch() -> None:
-        if (parent := multiprocessing.parent_process()) is not None:
-            parent.join()
-            os._exit(1)
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        while parent.is_alive() and not abandoned.value:
+            parent.join(WATCH_SECONDS)
+        parent.join(GRACE_SECONDS)
+        os._exit(1)
 
     Abandoned.flag = abandoned
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -97,13 +97,11 @@ class Checkpoint:
         arrays = {**states, **nodes} if run.best is None else {**states, **nodes, "plan": run.best}
         if self.transcript is not None:
             arrays |= self.transcript.to_arrays()
-        # A hook whose captured values have changed meanwhile is no longer known by either state.
-        if self._fingerprint is not None and fingerprint(run.options.prune) != self._fingerprint:
-            self._fingerprint = None
         header = {
             **self._identity,
             "bnb": __version__,
-            "fingerprint": self._fingerprint,
+            # As it is now: a hook may count its calls, though its answers must not change in a run.
+            "fingerprint": self._fingerprint and fingerprint(run.options.prune),
             "objective": None if run.best is None else run.reported(run.objective),
             "lower_bound": run.reported(run.lower_bound),
             "infeasible": run.exhausted,
@@ -195,11 +193,11 @@ class Checkpoint:
         """Returns whether the saved proof holds for this run's hooks."""
         assert self.transcript is not None
         self.transcript.restore(arrays)
-        if same_hook:  # its fingerprint serves, so a long transcript would only slow each run
-            self.transcript.shorten_to(SHORT_TRANSCRIPT)
         if not self.transcript.is_whole:
             return same_hook
         hook.require_refused(rows := self.transcript.rows())
+        if same_hook:  # its fingerprint serves, so a long transcript would only slow each run
+            self.transcript.shorten_to(SHORT_TRANSCRIPT)
         return same_hook or hook.is_bounded_as_before(rows)
 
 

@@ -1,6 +1,8 @@
+import gc
 import multiprocessing
 import os
 import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
@@ -63,12 +65,19 @@ def test_a_process_that_dies_loses_only_its_instance(workers):
 def test_lambdas_and_what_a_notebook_defines_just_work(method, own_pool):
     """Like a notebook, `python -c` has no file from which a worker could import."""
     script = f"""
-import multiprocessing, bnb
+import functools, multiprocessing, bnb
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 FIRST = 2
+@functools.cache
+def first():
+    return FIRST
 def not_first(node):
-    return node.jobs[0] != FIRST
+    return node.jobs[0] != first()
+class Mine(Exception):
+    pass
+def fail(node):
+    raise Mine(node.depth)
 @dataclass
 class State:
     cost: int
@@ -82,6 +91,8 @@ for hook in (not_first, lambda node: not_first(node)):
     assert [result.schedule[0].job for _, result in results] == [2] * 9
 [(_, result)] = bnb.solve_many([Single()], **where)
 assert result.schedule == State(3)
+[(_, error)] = bnb.solve_many([bnb.UnitDelay([3])], prune=fail, **where)
+assert type(error) is Mine and "in fail" in str(error.__cause__)
 """
     subprocess.run(**python(script), check=True, timeout=200)
 
@@ -99,6 +110,57 @@ for observer in (None, lambda solution: None):
     assert result.status == "optimal" and asked.value >= 3
 """
     subprocess.run(**python(script), check=True, timeout=200)
+
+
+def test_a_scripts_hooks_in_workers_that_start_afresh(tmp_path):
+    (script := tmp_path / "study.py").write_text("""
+import ctypes, multiprocessing, bnb
+ABS, FIRST = ctypes.CDLL(None).abs, 1
+def by_name(node):
+    return ABS(node.jobs[0] - 1)
+def helper(node):
+    return node.jobs[0] != FIRST
+if __name__ == "__main__":
+    multiprocessing.set_start_method("spawn")
+    FIRST = 2
+    def guarded(node):
+        return ABS(0)
+    answers = [
+        dict(bnb.solve_many([bnb.UnitDelay([3, 2, 1])], prune=hook))[0]
+        for hook in (by_name, lambda node: helper(node), guarded)
+    ]
+    assert [result.schedule[0].job for result in answers[:2]] == [1, 2]
+    assert "what a hook refers to" in str(answers[2])
+""")
+    subprocess.run([sys.executable, script], env=python("")["env"], check=True, timeout=200)
+
+
+def test_a_worker_that_dies_while_it_is_sent_an_instance_hangs_nothing():
+    script = """
+import multiprocessing, signal, os, time
+from bnb.engine.processes import Processes
+multiprocessing.set_start_method("fork")
+with Processes(2) as pool:
+    calls = [pool.submit(time.sleep, 0.5)]
+    [worker] = multiprocessing.active_children()
+    calls.append(pool.submit(time.sleep, 0.5))
+    [call.result() for call in calls]
+    os.kill(worker.pid, signal.SIGSTOP)
+    lost = pool.submit(len, bytes(10**7))
+    time.sleep(0.2)
+    worker.kill()
+    assert lost.exception() and pool.submit(len, "ab").result() == 2
+"""
+    subprocess.run(**python(script), check=True, timeout=200)
+
+
+@pytest.mark.resources
+def test_closing_ends_a_worker_whose_hook_blocks():
+    start, blocks = time.perf_counter(), lambda node: time.sleep(100 * (node.depth > 1))
+    answers = bnb.solve_many([bnb.UnitDelay([1] * n) for n in (2, 1)], workers=2, prune=blocks)
+    assert next(answers)[0] == 1
+    answers.close()
+    assert time.perf_counter() - start < 60
 
 
 class FirstSizeOnly:
@@ -159,6 +221,15 @@ def test_results_come_as_they_finish_and_closing_stops_the_rest():
     assert next(answers)[0] == 1
     answers.close()
     assert time.perf_counter() - start < 30
+
+
+def test_the_collector_can_close_a_batch():
+    children = set(multiprocessing.active_children())
+    cycle = [bnb.solve_many(INSTANCES, workers=2)]
+    cycle += [next(cycle[0]), cycle]
+    del cycle
+    gc.collect()
+    assert set(multiprocessing.active_children()) <= children
 
 
 def test_instances_are_read_as_needed():

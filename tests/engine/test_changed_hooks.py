@@ -144,7 +144,7 @@ def test_in_doubt_only_the_schedule_is_kept(hook, path, no_transcript):
     assert again.lower_bound <= brute_force(instance) <= again.objective <= first.objective
 
 
-def test_a_hook_that_changed_during_a_run_has_no_fingerprint(path, no_transcript):
+def test_a_hook_is_known_by_how_the_run_left_it(path, no_transcript):
     instance, limit = draw("flowshop", 6, seed=3, low=1), [10**6]
 
     def prune(node):
@@ -158,6 +158,20 @@ def test_a_hook_that_changed_during_a_run_has_no_fingerprint(path, no_transcript
     with pytest.warns(UserWarning, match=RESTARTED):
         result = bnb.solve(instance, prune=prune, checkpoint=path)
     assert_optimal(instance, result, brute_force(instance))
+
+
+@pytest.mark.filterwarnings("error:.*could not be shown")
+def test_a_hook_that_counts_its_calls_needs_no_transcript(path, no_transcript):
+    instance, calls = draw("flowshop", 6, seed=3, low=1), 0
+
+    def prune(node):
+        nonlocal calls
+        calls += 1
+        time.sleep(0)
+        return by_value(30)(node)
+
+    runs = (solve(instance, BARE, prune=prune, checkpoint=path, node_limit=4) for _ in range(500))
+    assert_optimal(instance, next(run for run in runs if run.gap == 0), best_by(instance, 30))
 
 
 @pytest.mark.parametrize("dropped", [{}, {"bound": None}])
@@ -255,6 +269,7 @@ PURE_HOOKS = {
     "module": in_a_module,
     "global": in_a_global,
     "reflection": in_a_class,
+    "class method": lambda value: type("Rule", (), {"__call__": classmethod(by_value(value))})(),
     "pattern": matched,
     "format": formatted,
     "members of an enum": holding(lambda value: Enum("Shift", {"LATE": value})),

@@ -1,4 +1,5 @@
 import math
+import os
 import pickle
 import shutil
 import signal
@@ -275,6 +276,15 @@ bnb.solve(bnb.UnitDelay([1, 2]), checkpoint=sys.argv[1])
     assert [each.suffix for each in path.parent.iterdir()] == [".tmp"]
     bnb.solve(bnb.UnitDelay([1, 2]), checkpoint=path)
     assert list(path.parent.iterdir()) == [path]
+
+
+def test_an_older_releases_file_is_removed_once_it_is_stale(path):
+    fresh, stale = (path.with_name(f".bnb-{digit * 16}.tmp") for digit in "01")
+    fresh.touch()
+    stale.touch()
+    os.utime(stale, (0, 0))
+    atomic.write(path, b"")
+    assert fresh.exists() and not stale.exists()
 
 
 def test_a_live_writers_file_is_left_alone(path, monkeypatch):
