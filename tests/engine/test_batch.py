@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+import weakref
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
 from itertools import count, islice
@@ -223,13 +224,20 @@ def test_results_come_as_they_finish_and_closing_stops_the_rest():
     assert time.perf_counter() - start < 30
 
 
-def test_the_collector_can_close_a_batch():
-    children = set(multiprocessing.active_children())
-    cycle = [bnb.solve_many(INSTANCES, workers=2)]
+def test_the_collector_ends_a_batch_before_it_touches_its_pools(monkeypatch):
+    """It clears the weak references to garbage before it finalises any, in no set order."""
+    shutdown, intact = ProcessPoolExecutor.shutdown, []
+
+    def check(pool, **options):
+        intact.append(weakref.getweakrefcount(pool) > 0)
+        shutdown(pool, **options)
+
+    monkeypatch.setattr(ProcessPoolExecutor, "shutdown", check)
+    cycle = [bnb.solve_many(INSTANCES, workers=1)]
     cycle += [next(cycle[0]), cycle]
     del cycle
     gc.collect()
-    assert set(multiprocessing.active_children()) <= children
+    assert intact == [True]
 
 
 def test_instances_are_read_as_needed():
