@@ -15,10 +15,12 @@ from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
+import cloudpickle
+
 from bnb.engine.explorer import ExplorerFactory, Outcome
 from bnb.engine.frontier import Frontier, Open
 from bnb.engine.run import Run
-from bnb.engine.worker import Worker, WorkerOutOfMemory, dumps
+from bnb.engine.worker import Worker, WorkerOutOfMemory
 
 # Tasks start short, to share the first nodes out, and double until a round trip hardly counts.
 FIRST_SECONDS, TASK_SECONDS = 0.02, 1.5
@@ -68,7 +70,7 @@ class Cluster:
         self._next_listing = 0.0
         self._losses = 0
         self._parts = []
-        pickled = dumps(factory)
+        pickled = cloudpickle.dumps(factory)
         for start in range(0, len(pickled), PART_BYTES):
             run.check()
             part = pickled[start : start + PART_BYTES]
@@ -135,7 +137,7 @@ class Cluster:
         # As bytes, or Dask would search every node for futures.
         order = number, thread.token, thread.nodes, cutoff, thread.budget, thread.seconds
         worker, replies = self._workers[thread.address], self._replies
-        thread.task = self._submit(thread, Worker.dive, worker, dumps(order))
+        thread.task = self._submit(thread, Worker.dive, worker, cloudpickle.dumps(order))
         thread.task.add_done_callback(lambda task: _relay(replies, number, task.result))
 
     def _submit(self, thread: RemoteThread, *call: Any) -> Any:

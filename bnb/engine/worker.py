@@ -4,17 +4,11 @@ import pickle
 import secrets
 from functools import cached_property
 
+import cloudpickle
+
 from bnb.engine.explorer import Explorer, ExplorerFactory
 from bnb.engine.memory import default_memory_limit
 from bnb.kernels.runtime.control import Control
-
-
-def dumps(value: object) -> bytes:
-    """Pickle, with lambdas and what `__main__` defines going by value."""
-    import cloudpickle
-
-    pickled: bytes = cloudpickle.dumps(value)
-    return pickled
 
 
 class WorkerOutOfMemory(Exception):
@@ -50,7 +44,8 @@ class Worker:
             raise WorkerOutOfMemory
         token = secrets.token_hex(8)
         self._threads[thread] = token, control, explorer
-        return dumps((token, outcome))
+        reply: bytes = cloudpickle.dumps((token, outcome))
+        return reply
 
     @cached_property
     def _factory(self) -> ExplorerFactory:

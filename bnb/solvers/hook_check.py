@@ -17,7 +17,7 @@ from bnb.kernels.runtime.control import Control, Halt
 from bnb.kernels.search.hooks import Hook
 from bnb.solvers.encoding import Encoding, Plan
 from bnb.solvers.open_nodes import parents
-from bnb.solvers.repair import Repair
+from bnb.solvers.prefixes import PrefixCheck
 
 PATIENCE = 0.1  # seconds past a limit, so that a limit of 0 can read a file
 SPOT_SECONDS, SPOT_SHARE = 0.05, 0.1  # for a spot check: at most this, and this of a time limit
@@ -35,14 +35,14 @@ class HookCheck:
             share = SPOT_SHARE * (run.options.time_limit or math.inf)
             self._control, self._patience = Control(min(share, SPOT_SECONDS)), 0
         self._prune = Hook(run.options.prune, False, encoding, self._control)
-        self._asker = Repair(encoding, self._prune, seed=0, improves=False)
+        self._prefixes = PrefixCheck(encoding, self._prune)
 
     def require_passed(self, plan: Plan) -> None:
-        self._require(self._asker.allows, plan)
+        self._require(self._prefixes.allows, [plan])
 
     def require_reachable(self, nodes: Iterable[Open]) -> None:
         """A dive asks about an open node, but takes the path to it on trust."""
-        self._require(self._asker.allows_all, parents(nodes))
+        self._require(self._prefixes.allows, parents(nodes))
 
     def require_refused(self, transcript: Values) -> None:
         self._require(self._prune.upholds, transcript)

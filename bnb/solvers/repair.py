@@ -1,17 +1,15 @@
 """Good schedules under a prune hook, found by asking the hook and nothing else."""
 
 import random
-import time
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
 from bnb.engine.run import Run
-from bnb.kernels.search.hooks import Hook
-from bnb.solvers.encoding import Encoding, Plan, plan_of
+from bnb.solvers.encoding import Plan
+from bnb.solvers.prefixes import PrefixCheck, common_prefix
 
 # Plans costed in one call. Offers come while the bound is still to be raised, so they get fewer.
 OFFER_TRIALS, PERTURB_TRIALS = 10_000, 40_000
@@ -25,25 +23,10 @@ LONGEST_BLOCK = 2  # jobs tied by a precedence move best together
 class Repair:
     """Changes a refused plan until the hook passes all its prefixes, then improves it."""
 
-    def __init__(self, encoding: Encoding[Any], prune: Hook, seed: int, improves: bool) -> None:
-        self.encoding, self.prune, self.random = encoding, prune, random.Random(seed)
+    def __init__(self, prefixes: PrefixCheck, seed: int, improves: bool) -> None:
+        self.prefixes, self.encoding, self.random = prefixes, prefixes.encoding, random.Random(seed)
         self.latest: Plan | None = None
         self.improves, self.trials = improves, 0
-
-    def allows(self, plan: Plan, patience: float) -> bool:
-        """Whether the hook passes a plan. No limit cuts this short within `patience` seconds."""
-        return self._ask(plan, 0, 0, patience) is None
-
-    def allows_all(self, prefixes: Iterable[Plan], patience: float) -> bool:
-        """As `allows`. What a prefix shares with the one before it is not asked again."""
-        until, previous = time.monotonic() + patience, plan_of([])
-        for prefix in prefixes:
-            shared = min(len(prefix), len(previous))
-            known = _common_prefix(prefix[:shared], previous[:shared])
-            if self._ask(prefix, known, 0, until - time.monotonic()) is not None:
-                return False
-            previous = prefix
-        return True
 
     def adopt(self, run: Run, plan: Plan, repair: bool = True) -> None:
         """Record the plan if it passes, or else the best that can be made of it."""
@@ -82,7 +65,7 @@ class Repair:
             if self.trials <= 0 or not ranked:
                 return None
             for _, trial in ranked:
-                reached = self._passed(run, trial, min(passed, _common_prefix(plan, trial)))
+                reached = self._passed(run, trial, min(passed, common_prefix(plan, trial)))
                 if reached > passed:
                     break
             else:
@@ -99,7 +82,7 @@ class Repair:
             for trial_cost, trial in self._ranked(run, self._neighbours(plan, place)):
                 if trial_cost >= cost:
                     break
-                if self._passed(run, trial, _common_prefix(plan, trial)) == len(plan):
+                if self._passed(run, trial, common_prefix(plan, trial)) == len(plan):
                     cost, plan, idle = trial_cost, trial, 0
                     run.record(cost, plan)
                     break
@@ -134,18 +117,8 @@ class Repair:
 
     def _passed(self, run: Run, plan: Plan, known: int) -> int:
         """How many of a plan's prefixes pass, given that the first `known` do."""
-        refused = self._ask(plan, known, int(run.lower_bound), patience=0)
+        refused = self.prefixes.refusal(plan, known, int(run.lower_bound), patience=0)
         return len(plan) if refused is None else refused - 1
-
-    def _ask(self, plan: Plan, known: int, bound: int, patience: float) -> int | None:
-        is_whole = 0 < len(plan) == self.encoding.instance.n_jobs
-        steps, cost = None, self.encoding.cost(plan) if is_whole else bound
-        if self.prune.compiled:
-            steps = np.zeros((len(plan), 3), np.int64)
-            if len(plan):  # a job's last operation is its last row
-                ends = self.encoding.timetable(plan).end.reshape(len(plan), -1)[:, -1]
-                steps[:, :2], steps[:, 2] = plan, ends
-        return self.prune.refusal(plan, steps, known, bound, cost, patience)
 
 
 def _moved(plan: Plan, source: int, length: int, target: int) -> Plan:
@@ -157,8 +130,3 @@ def _moved(plan: Plan, source: int, length: int, target: int) -> Plan:
         moved[source:target] = plan[source + length : target + length]
     moved[target : target + length] = plan[source : source + length]
     return moved
-
-
-def _common_prefix(one: Plan, other: Plan) -> int:
-    differences = np.flatnonzero(one != other)
-    return int(differences[0]) // 2 if len(differences) else len(one)

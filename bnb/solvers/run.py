@@ -20,6 +20,7 @@ from bnb.problems.instance import Instance
 from bnb.problems.schedule import Schedule, read_timetable
 from bnb.solvers.encoding import Encoding, Plan, plan_of
 from bnb.solvers.explorer import TreeExplorer
+from bnb.solvers.prefixes import PrefixCheck
 from bnb.solvers.repair import Repair
 from bnb.solvers.rules import Common, Dominance
 from bnb.solvers.solver import Solver, StateT
@@ -75,7 +76,8 @@ class PlanRun(Run):
             raise ValueError(f"{instance.problem} has no method {options.method!r}: try {methods}")
         if options.prune is not None:
             prune = Hook(options.prune, False, self.encoding, self.control)
-            self._repair = Repair(self.encoding, prune, self.seed, self.uses(Common.HEURISTIC))
+            prefixes = PrefixCheck(self.encoding, prune)
+            self._repair = Repair(prefixes, self.seed, self.uses(Common.HEURISTIC))
         if options.bound is not None:
             Hook(options.bound, True, self.encoding, self.control)  # refuses a wrong signature now
         initial = self._initial_plan()
@@ -217,7 +219,7 @@ class PlanRun(Run):
 
     def _allows(self, plan: Plan) -> bool:
         """Whether `prune` passes a plan as it stands. No limit cuts this short."""
-        return self._repair is None or self._repair.allows(plan, patience=math.inf)
+        return self._repair is None or self._repair.prefixes.allows([plan], patience=math.inf)
 
     def _initial_plan(self) -> Plan | None:
         if self.options.initial is None:

@@ -18,7 +18,7 @@ class FlowshopEncoding(Encoding[Flowshop]):
         self._lengths = np.stack([instance.p1, instance.p2], axis=1)
 
     def timetable(self, plan: Plan) -> Timetable:
-        ends = self.scale.divisor * self.shop.ends(plan[:, 0])
+        ends = self.scale.true_times(self.shop.ends(plan[:, 0]))
         return in_series(plan, ends - self._lengths.take(plan[:, 0], axis=0), ends)
 
     def cost(self, plan: Plan) -> int:

@@ -38,10 +38,8 @@ def round_paths(
         program.columns.thorough = True
         program.columns.refute(target, ceiling - 1, work - spent)
         control.check()
-        target, spent = (
-            program.columns.bound,
-            spent + program.columns.work + params.program_work,
-        )
+        target = program.columns.bound
+        spent += program.columns.work + params.program_work
         if not program.columns.settled or not (
             chosen := _choose_sequences(program, params.noise, random)
         ):

@@ -33,9 +33,8 @@ def search_networks(pricing: Pricing) -> Stages:
                 slack, is_largest = (current.cutoff - bound) * 2 // 3, True
                 continue
         run.control.check()
-        if (
-            is_largest or slack > pricing.encoding.shop.n_jobs * pricing.span
-        ):  # prices then cut nothing
+        prices_cut_nothing = slack > pricing.encoding.shop.n_jobs * pricing.span
+        if is_largest or prices_cut_nothing:
             return
         slack *= growth if run.cutoff - bound <= growth * slack else 2
 

@@ -23,11 +23,8 @@ class Pricing:
 
     def __init__(self, local_search: LocalSearch) -> None:
         self.local_search, plan = local_search, local_search.plan
-        self.run, self.params, self.encoding = (
-            local_search.run,
-            local_search.params,
-            local_search.encoding,
-        )
+        self.run, self.params = local_search.run, local_search.params
+        self.encoding = local_search.encoding
         shop, room = self.encoding.shop, self.run.control.spare()
         self.duration = shop.mean_duration(plan)
         # A job is worth no more than it would cost to run it last.
