@@ -19,6 +19,7 @@ from bnb.problems.flowshop import uniform
 from bnb.solvers.flowshop.blend import best_blend
 from bnb.solvers.flowshop.extended import Extended
 from bnb.solvers.flowshop.lags import Lags
+from bnb.solvers.flowshop.layouts import ByPosition
 from bnb.solvers.flowshop.local_search import LocalSearch
 from bnb.solvers.flowshop.params import Params
 from tests.support import start
@@ -46,7 +47,8 @@ def annealing():
 def lags(annealing):
     run, shop = annealing.run, annealing.shop
     relations = Relations(shop, run.control, True, True, PARAMS.window, shop.n_jobs)
-    network = Lags(run, PARAMS, relations, best_blend(shop), published=False)
+    blend = best_blend(shop)
+    network = Lags(ByPosition(run, PARAMS, run.encoding, relations, blend).lay_out(blend.order))
     network.converge(400, annealing.target)
     return network
 

@@ -88,3 +88,24 @@ def test_without_matplotlib_the_extra_is_named(monkeypatch):
     monkeypatch.setattr("bnb.plots.find_spec", lambda name: None)
     with pytest.raises(ImportError, match=r"bnb-scheduling\[plot\]"):
         bnb.plot_gantt(bnb.UnitDelay([]), [])
+
+
+def test_constraints_are_drawn():
+    instance = bnb.HeadsTails(
+        3,
+        [0, 0],
+        [2, 4],
+        [0, 0],
+        deadline=[10**6, 11],
+        frozen=[[0], [], []],
+        available=[1, 0, 0],
+        breaks=[[(3, 5)], [], [(8, 50), (60, 70)]],
+    )
+    axes = bnb.plot_gantt(instance, [(0, 0, 1, 3), (1, 0, 5, 9)])
+    drawn = bars(axes)
+    assert (drawn["unavailable"], drawn["break"]) == ([(0, 1)], [(3, 5), (8, 11)])
+    assert drawn["frozen"] == [(1, 3)]
+    assert [list(line.get_xdata()) for line in axes.lines if line.get_label() == "deadline"] == [
+        [11]
+    ]
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["machine 0", "machine 2"]

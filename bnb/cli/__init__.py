@@ -18,7 +18,7 @@ from bnb.cli.console import Exit, Terminated, complain, exit_code, explain
 COMMANDS = {"solve": solve, "bounds": bounds, "generate": generate, "check": check}
 EPILOG = (
     "Exit codes: 0 done, optimal or not; 1 the checked result is wrong; 2 bad input; "
-    "130 interrupted; 141 the output's reader has gone; 143 terminated."
+    "3 infeasible; 130 interrupted; 141 the output's reader has gone; 143 terminated."
 )
 
 

@@ -14,6 +14,7 @@ class Exit(IntEnum):
     DONE = 0
     WRONG = 1
     BAD_INPUT = 2
+    INFEASIBLE = 3
     INTERRUPTED = 130
     BROKEN_PIPE = 141
     TERMINATED = 143

@@ -9,9 +9,10 @@ from typing import Any
 
 from bnb import api, atomic, plots
 from bnb.cli import inputs, summary
-from bnb.cli.console import Exit, complain, exit_code, explain
+from bnb.cli.console import Exit, complain, exit_code, explain, show
 from bnb.cli.progress import live_progress
 from bnb.engine.options import STRATEGIES, Options
+from bnb.engine.result import Status
 from bnb.engine.signals import DeferredSignals
 from bnb.files import json_text, results
 from bnb.files.claims import read_claim
@@ -108,6 +109,8 @@ def _solve_all(arguments: argparse.Namespace, options: dict[str, Any]) -> tuple[
             with live_progress(scale) as draw:
                 result = api.solve(instance, on_progress=draw, **options)
             batch.append(Solved(label(file), instance, result, scale))
+            if result.status == Status.INFEASIBLE:
+                code = code or Exit.INFEASIBLE
         except KeyboardInterrupt as interrupt:
             if partial := getattr(interrupt, "result", None):
                 batch.append(Solved(label(file), instance, partial, scale))
@@ -121,7 +124,9 @@ def _solve_all(arguments: argparse.Namespace, options: dict[str, Any]) -> tuple[
 def _save(batch: list[Solved], arguments: argparse.Namespace) -> None:
     if arguments.output:
         atomic.write(arguments.output, results.WRITERS[arguments.output.suffix.lower()](batch))
-    if arguments.plot:
+    if arguments.plot and batch[0].result.schedule is None:
+        complain("there is no schedule to plot")
+    elif arguments.plot:
         [solved] = batch
         suffix = arguments.plot.suffix.lower()
         picture = plots.render(solved.instance, solved.result, solved.scale, suffix)
@@ -137,6 +142,9 @@ def _print(batch: list[Solved], arguments: argparse.Namespace) -> None:
         print(json_text.dumps(batch[0].to_dict()))
     else:
         summary.print_result(batch[0])
+    for solved in batch if len(arguments.files) > 1 and not arguments.json else ():
+        if solved.explanation:
+            print(f"{show(solved.file)}: {show(solved.explanation)}")
 
 
 @contextmanager

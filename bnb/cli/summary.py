@@ -26,8 +26,11 @@ def print_result(solved: Solved) -> None:
     print(describe(solved.file, instance))
     _print_field("status", f"{result.status}{reason}")
     objective, bound = (show(solved.in_units(t)) for t in (result.objective, result.lower_bound))
-    _print_field("objective", f"{objective} ({instance._objective})")
-    _print_field("lower bound", f"{bound} (gap {percent(result.gap)})")
+    if solved.explanation:
+        _print_field("because", show(solved.explanation))
+    else:
+        _print_field("objective", f"{objective} ({instance._objective})")
+        _print_field("lower bound", f"{bound} (gap {percent(result.gap)})")
     if net := _net_of_releases(solved):
         name, value, gap = net
         _print_field("net", f"{show(value)} ({name}, gap {gap})")

@@ -108,6 +108,7 @@ class Result:
 
     `schedule` is a tuple of `Operation`s, or the best state of a `Problem` of your own. It and
     `objective` are None if no solution is known. `lower_bound` is valid however the run ended.
+    If a scheduling instance is infeasible, `explanation` says why in a sentence.
     """
 
     status: Status
@@ -116,6 +117,7 @@ class Result:
     lower_bound: float
     schedule: Any = field(repr=False)
     stats: Stats = field(repr=False)
+    explanation: str | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float:
@@ -132,6 +134,7 @@ class Result:
             "objective": _finite(self.objective),
             "lower_bound": _finite(self.lower_bound),
             "gap": _finite(self.gap),
+            **({} if self.explanation is None else {"explanation": self.explanation}),
             "schedule": _plain(self.schedule),
             "stats": stats,
         }

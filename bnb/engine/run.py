@@ -53,6 +53,8 @@ class Run(ABC):
         self._phase, self._phase_started = "setup", self.started
         self._history: list[tuple[float, float | None, float]] = []
         self._next_progress = 0.0
+        self._explanation: str | None = None
+        self._log_level = logging.INFO
 
     @abstractmethod
     def solve(self) -> None:
@@ -69,6 +71,15 @@ class Run(ABC):
     def save(self, last: bool) -> None:  # noqa: B027
         """Write the checkpoint, if there is one: when it is due, or for the `last` time."""
 
+    def explain(self) -> str | None:
+        """Why there is no solution. It is asked once that is proved."""
+        return None
+
+    def try_out(self) -> None:
+        """Solve as a part of another run: with no result, and no word in the INFO log."""
+        self._log_level = logging.DEBUG
+        self._solve_until_halted()
+
     def execute(self) -> Result:
         control, result = self.control, None
         try:
@@ -77,6 +88,9 @@ class Run(ABC):
                     self._solve_until_halted()
                 finally:
                     self.save(last=True)
+                if self.exhausted and self.objective == math.inf and control.error is None:
+                    self._enter("explanation")
+                    self._explanation = self.explain()
                 if control.error is None:
                     self._report_progress()
                 if control.error is None or isinstance(control.error, KeyboardInterrupt):
@@ -119,7 +133,8 @@ class Run(ABC):
                 self.objective, self.best = cost, solution
                 self.lower_bound = min(self.lower_bound, cost)
                 self._note_change()
-                log.info("%.3f s: solution %s (%s)", self.seconds, self.reported(cost), self._phase)
+                details = self.seconds, self.reported(cost), self._phase
+                log.log(self._log_level, "%.3f s: solution %s (%s)", *details)
                 if self.options.on_incumbent is not None and self.control.error is None:
                     found = Solution(self.reported(cost), self.present(solution), self.seconds)
                     with suppress(Halt):  # the caller still has nodes to hand back
@@ -232,4 +247,4 @@ class Run(ABC):
         stats = Stats(
             self.nodes, self.seconds, dict(self._phases), dict(self.cuts), tuple(self._history)
         )
-        return Result(status, reason, objective, lower_bound, schedule, stats)
+        return Result(status, reason, objective, lower_bound, schedule, stats, self._explanation)

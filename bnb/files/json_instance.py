@@ -1,5 +1,6 @@
 """Instances in JSON: "problem" and the constructor's arguments."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from bnb.problems.instance import FORMAT_VERSION, Instance
 from bnb.problems.validation import InstanceError
 
 SWAPPED = {"p1": "p2", "p2": "p1", "s1": "s2", "s2": "s1"}
+TIMED = ("deadline", "available", "breaks", "initial_setup")
 
 
 def entries(text: str, request: Request) -> list[Entry]:
@@ -37,21 +39,31 @@ def _fields(fields: Any, request: Request) -> Fields:
     if not known or fields.get("version", FORMAT_VERSION) != FORMAT_VERSION:
         from_dict(fields)  # which says what is wrong
 
-    _convert_times(fields, PROBLEMS[problem]._columns, request.scale_for(problem))
+    kind = PROBLEMS[problem]
+    constraints = [name for name in kind._constraint_fields if name in fields]
+    _convert_times(fields, kind._columns, constraints, request.scale_for(problem))
     if isinstance(names := fields.get("names"), list):
         fields["names"] = [
             job_name(name, job) if isinstance(name, str) else name for job, name in enumerate(names)
         ]
-    if "machines" in PROBLEMS[problem]._fields:
+    for name in {"precedence", "frozen", "eligible"}.intersection(constraints):
+        for row, index, place in _cells(fields, name):
+            if isinstance(row[index], Literal):  # anything else is a name, or a fault
+                row[index] = count(row[index], place)
+    if "machines" in kind._fields:
         fields["machines"] = request.machine_count(fields.get("machines"))
     elif request.machine_pair(2) == (1, 0):
+        if isinstance(fields.get("available"), list):
+            fields["available"].reverse()
         return {SWAPPED.get(key) or key: value for key, value in fields.items()}
     return fields
 
 
 def _problem_of(fields: Fields) -> str:
     keys = fields.keys() - {"version", "names"}
-    fitting = [name for name, kind in PROBLEMS.items() if keys <= set(kind._fields)]
+    fitting = [
+        name for name, kind in PROBLEMS.items() if keys <= {*kind._fields, *kind._constraint_fields}
+    ]
     if len(fitting) != 1:
         raise InstanceError(
             'the keys fit no single problem: add "problem", or give --problem, '
@@ -60,7 +72,9 @@ def _problem_of(fields: Fields) -> str:
     return fitting[0]
 
 
-def _convert_times(fields: Fields, columns: tuple[Column, ...], scale: int | None) -> None:
+def _convert_times(
+    fields: Fields, columns: tuple[Column, ...], constraints: list[str], scale: int | None
+) -> None:
     """Turn the lists' numbers into integers, in place. Their shapes are for the constructor."""
     lists = {column.field: fields.get(column.field) for column in columns}
     for key in (column.field for column in columns if column.is_matrix):
@@ -73,5 +87,23 @@ def _convert_times(fields: Fields, columns: tuple[Column, ...], scale: int | Non
         if isinstance(row, list):
             rows.append(row)
             series.append(Series(list(map(json_text.cell, row)), f"{key} of job {{}}".format))
-    for row, times in zip(rows, to_times(series, scale), strict=True):
-        row[:] = times
+    timed = [cell for name in constraints if name in TIMED for cell in _cells(fields, name)]
+    cells = [json_text.cell(row[index]) for row, index, _ in timed]
+    *columns_times, times = to_times([*series, Series(cells, lambda at: timed[at][2])], scale)
+    for row, column in zip(rows, columns_times, strict=True):
+        row[:] = column
+    for (row, index, _), time in zip(timed, times, strict=True):
+        row[index] = time
+
+
+def _cells(fields: Fields, name: str) -> Iterator[tuple[list[Any], int, str]]:
+    """The list, the index and the place of each value in a constraint, but for nulls."""
+    if isinstance(fields[name], Literal):
+        raise InstanceError(f"{name} must be a list, not a number")
+    lists = [(fields[name], name)] if isinstance(fields[name], list) else []
+    for row, place in lists:
+        for index, value in enumerate(row):
+            if isinstance(value, list):
+                lists.append((value, f"{place}[{index}]"))
+            elif value is not None:
+                yield row, index, f"{place}[{index}]"

@@ -36,11 +36,19 @@ class Solved:
     def in_units(self, time: Any) -> Any:
         return None if time is None else in_units(int(time), self.scale)
 
+    @property
+    def explanation(self) -> str | None:
+        if self.result.explanation is None or self.scale == 1:
+            return self.result.explanation
+        return f"{self.result.explanation} Times are in units of 1/{self.scale}."
+
     def to_dict(self) -> dict[str, Any]:
         """`Result.to_dict`, in the user's units."""
         data = self.result.to_dict()
         if self.scale > 1:
             data["scale"] = self.scale
+            if self.explanation:
+                data["explanation"] = self.explanation
             for key in ("objective", "lower_bound"):
                 data[key] = self.in_units(data[key])
             for row in data["schedule"] or ():

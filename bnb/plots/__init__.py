@@ -20,7 +20,7 @@ PROGRESS_INCHES = 2.2
 def plot_gantt(
     instance: Instance, schedule: Any, *, ax: Axes | None = None, scale: int = 1
 ) -> Axes:
-    """Draw a schedule with its setups, delays, heads and tails, and return the axes.
+    """Draw a schedule with its setups, waits and constraints, and return the axes.
 
     `schedule` is a `Result` or a list of operations, and must be feasible. Without `ax`, pyplot
     makes a figure of a fitting size. Times are shown divided by `scale`, to undo `bnb.read`'s.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
@@ -14,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from bnb.engine.result import Result
 from bnb.files.numbers import in_units
 from bnb.files.text import printable
+from bnb.plots.marks import Marks
 from bnb.problems.instance import Instance
 from bnb.problems.schedule import Operation, Timetable, read_timetable
 from bnb.problems.validation import whole
@@ -24,6 +26,12 @@ PALETTE = [
 ]
 BEFORE_COLOUR, AFTER_COLOUR = "0.75", "0.25"  # of a wait before a job has begun, and after
 SETUP_STYLE: dict[str, Any] = {"facecolor": "0.88", "edgecolor": "0.45", "hatch": "//////"}
+LOST_STYLES: dict[str, dict[str, Any]] = {
+    "unavailable": {"facecolor": "0.93", "edgecolor": "0.6", "hatch": "....", "linewidth": 0},
+    "break": {"facecolor": "0.45", "linewidth": 0},
+}
+FROZEN_STYLE: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "linewidth": 1.8}
+DEADLINE_COLOUR = "firebrick"
 
 # Heights are in inches, and are the units of the vertical axis too.
 MACHINE_ROW, ALL_MACHINES = 0.5, 5.0
@@ -54,11 +62,15 @@ class Gantt:
             if (rows := _rows(waits.rows(waits.end > waits.start)))
         }
         self.horizon = max([1, *(row.end for row in chain(self.operations, *self.waits.values()))])
+        self.marks = Marks(instance._constraints, self.operations, self.horizon)
+        self.horizon = max([self.horizon, *(row.end for row in self.marks.deadlines)])
 
         # Jobs take colours and rows machine by machine, so that neighbours differ in colour.
         jobs = list(dict.fromkeys(row.job for row in self.operations))
         self.colours = {job: PALETTE[rank % len(PALETTE)] for rank, job in enumerate(jobs)}
-        machines = list(dict.fromkeys(row.machine for row in self.operations))
+        machines = sorted(
+            {row.machine for row in chain(self.operations, *self.marks.lost.values())}
+        )
         self.machine_height = min(MACHINE_ROW, ALL_MACHINES / max(len(machines), 1))
         self.machine_rows = _stack(machines, 0, self.machine_height)
         self.height = max(len(machines), 1) * self.machine_height
@@ -73,10 +85,11 @@ class Gantt:
 
     def draw(self, ax: Axes) -> Axes:
         self._draw_frame(ax)
-        legend = self._draw_machines(ax) + (self._draw_jobs(ax) if self.job_rows else [])
+        legend: list[Artist] = [*self._draw_machines(ax), *self._draw_constraints(ax)]
+        legend += self._draw_jobs(ax) if self.job_rows else []
         if legend:
             place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
-            ax.legend(handles=legend, ncols=3, frameon=False, borderaxespad=0, **place)
+            ax.legend(handles=legend, ncols=4, frameon=False, borderaxespad=0, **place)
         self._label_bars(ax)
         return ax
 
@@ -116,6 +129,27 @@ class Gantt:
             ax, bars, 0.7 * height, label="setup", linewidth=0, zorder=0.9, **SETUP_STYLE
         )
         return [Patch(label="setup", linewidth=0, **SETUP_STYLE)]
+
+    def _draw_constraints(self, ax: Axes) -> list[Artist]:
+        rows, height, marks = self.machine_rows, self.machine_height, self.marks
+        legend: list[Artist] = []
+        for kind, spans in marks.lost.items():
+            bars = [(rows[machine], start, end) for _, machine, start, end in spans]
+            self._draw_bars(ax, bars, 0.9 * height, label=kind, zorder=0.8, **LOST_STYLES[kind])
+            legend.append(Patch(label=kind, **LOST_STYLES[kind]))
+        if marks.frozen:
+            bars = [(rows[machine], start, end) for _, machine, start, end in marks.frozen]
+            self._draw_bars(ax, bars, 0.78 * height, label="frozen", **FROZEN_STYLE)
+            legend.append(Patch(label="frozen", **FROZEN_STYLE))
+        if marks.deadlines:
+            # Each is tied to the end of its job, above the bars.
+            _, machines, ends, deadlines = np.array(marks.deadlines, float).T
+            levels = np.array([rows[int(machine)] for machine in machines]) - 0.45 * height
+            ax.hlines(levels, ends / self.scale, deadlines / self.scale, DEADLINE_COLOUR, lw=0.6)
+            style: dict[str, Any] = {"color": DEADLINE_COLOUR, "markersize": 5, "clip_on": False}
+            legend += ax.plot(deadlines / self.scale, levels, "v", label="deadline", **style)
+            ax.plot(ends / self.scale, levels, "|", **style)
+        return legend
 
     def _draw_jobs(self, ax: Axes) -> list[Patch]:
         rows, legend = self.job_rows, []

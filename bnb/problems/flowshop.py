@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnb.problems import validation
+from bnb.problems.constraints import IN_SERIES, Jobs, Pair
 from bnb.problems.description import Column, Longest, Option, Seed, generator
 from bnb.problems.instance import Instance
 from bnb.problems.schedule import Timetable
@@ -18,10 +19,14 @@ class Flowshop(Instance):
 
     `p1` and `p2` are the processing times, and `s1` and `s2` the setups. A setup occupies its
     machine, and may run before the job arrives.
+
+    The keyword arguments are a shop's rules: a `deadline` or None for each job; `precedence` pairs
+    (before, after); `frozen` jobs, which come first; and when each machine is `available`.
     """
 
     problem = "flowshop"
     _fields = ("p1", "p2", "s1", "s2")
+    _constraint_fields = IN_SERIES
     _objective = "total completion time"
     _columns = (
         Column("p1"),
@@ -35,6 +40,10 @@ class Flowshop(Instance):
     p2: Times
     s1: Times
     s2: Times
+    deadline: tuple[int | None, ...] | None = None
+    precedence: tuple[Pair, ...] | None = None
+    frozen: Jobs | None = None
+    available: tuple[int, ...] | None = None
 
     def __init__(
         self,
@@ -43,6 +52,11 @@ class Flowshop(Instance):
         s1: ArrayLike | None = None,
         s2: ArrayLike | None = None,
         names: Iterable[str] | None = None,
+        *,
+        deadline: Iterable[int | None] | None = None,
+        precedence: Iterable[Iterable[int | str]] | None = None,
+        frozen: Iterable[int | str] | None = None,
+        available: Iterable[int] | None = None,
     ) -> None:
         fields = {"p1": validation.times("p1", p1)}
         n_jobs = len(fields["p1"])
@@ -54,6 +68,10 @@ class Flowshop(Instance):
         horizon = sum(map(validation.total, fields.values()))
         validation.check_objective(n_jobs * horizon, "p1, p2, s1 and s2")
         self._freeze(n_jobs, 2, names, **fields)
+        wait = self._declare(
+            deadline=deadline, precedence=precedence, frozen=frozen, available=available
+        )
+        validation.check_objective(n_jobs * (wait + horizon), "available")
 
     def to_dict(self) -> dict[str, Any]:
         data = super().to_dict()

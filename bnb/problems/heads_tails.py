@@ -18,17 +18,21 @@ from bnb.problems.description import (
     Spread,
     generator,
 )
-from bnb.problems.instance import Instance
+from bnb.problems.parallel import Parallel
 from bnb.problems.schedule import Timetable
 from bnb.problems.validation import Times
 
 MAX_TOTAL_SPAN = 2**61  # the bounds add up heads and tails over all the jobs
 
 
-class HeadsTails(Instance):
+class HeadsTails(Parallel):
     """Each job runs on one of the identical `machines`, starting no earlier than its `release`.
 
     Minimises the largest end plus `delivery`.
+
+    The keyword arguments are a shop's rules. For each job: a `deadline`, and the machines for
+    which it is `eligible`, or None. For each machine: its `frozen` first jobs, when it is
+    `available`, and its `breaks` as (start, end). `precedence` has pairs (before, after).
     """
 
     problem = "heads-tails"
@@ -40,8 +44,6 @@ class HeadsTails(Instance):
         Column("delivery", "delivery deliveries q qj qi tail tails", False),
     )
 
-    release: Times
-    processing: Times
     delivery: Times
 
     def __init__(
@@ -51,6 +53,13 @@ class HeadsTails(Instance):
         processing: ArrayLike,
         delivery: ArrayLike,
         names: Iterable[str] | None = None,
+        *,
+        deadline: Iterable[int | None] | None = None,
+        precedence: Iterable[Iterable[int | str]] | None = None,
+        frozen: Iterable[Iterable[int | str]] | None = None,
+        available: Iterable[int] | None = None,
+        eligible: Iterable[Iterable[int] | None] | None = None,
+        breaks: Iterable[Iterable[Iterable[int]]] | None = None,
     ) -> None:
         machines = validation.machine_count(machines)
         heads = validation.times("release", release)
@@ -65,12 +74,17 @@ class HeadsTails(Instance):
                 f"{span:,} and the limit at this size is {MAX_TOTAL_SPAN // len(heads):,}"
             )
         self._freeze(len(heads), machines, names, release=heads, processing=lengths, delivery=tails)
-
-    def _lengths(self, table: Timetable) -> Times:
-        return self.processing[table.job]
-
-    def _arrivals(self, table: Timetable) -> Times:
-        return self.release[table.job]
+        wait = self._declare(
+            deadline=deadline,
+            precedence=precedence,
+            frozen=frozen,
+            available=available,
+            eligible=eligible,
+            breaks=breaks,
+        )
+        if self._constraints.in_force:  # the bounds then add up times over jobs and machines
+            count = len(heads) + machines + sum(map(len, self.breaks or ()))
+            validation.check_objective(count * (wait + worst), "with constraints, the times")
 
     def _cost(self, table: Timetable) -> int:
         return int((table.end + self.delivery[table.job]).max(initial=0))

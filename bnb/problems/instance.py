@@ -5,10 +5,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from inspect import signature
-from typing import Any, ClassVar, NoReturn
+from typing import Any, ClassVar, NoReturn, Self
 
 import numpy as np
 
+from bnb.problems.constraint_input import read_constraints
+from bnb.problems.constraints import FIELDS, UNCONSTRAINED, Constraints
 from bnb.problems.description import Column
 from bnb.problems.schedule import Timetable, check_each_once, check_times, read_timetable
 from bnb.problems.validation import InstanceError, Times, job_names
@@ -24,7 +26,8 @@ class Instance(ABC):
 
     problem: ClassVar[str]
     _objective: ClassVar[str]  # in words
-    _fields: ClassVar[tuple[str, ...]]  # the constructor's arguments, but for `names`
+    _fields: ClassVar[tuple[str, ...]]  # the constructor's arguments, but for names and constraints
+    _constraint_fields: ClassVar[tuple[str, ...]] = ()
     _columns: ClassVar[tuple[Column, ...]]
     _in_series: ClassVar[bool] = False  # every job visits every machine, and not just one
     _has_unit_times: ClassVar[bool] = False  # so that scaling the other times changes the problem
@@ -32,6 +35,7 @@ class Instance(ABC):
     n_jobs: int
     machines: int
     names: tuple[str, ...] | None
+    _constraints = UNCONSTRAINED
 
     def __init_subclass__(cls) -> None:
         if "problem" in vars(cls):
@@ -39,6 +43,22 @@ class Instance(ABC):
 
     def _freeze(self, n_jobs: int, machines: int, names: Any, **fields: Any) -> None:
         vars(self).update(fields, n_jobs=n_jobs, machines=machines, names=job_names(names, n_jobs))
+
+    def _declare(self, **fields: Any) -> int:
+        """Take the constraints, once frozen. Returns how much they may add to any job's end."""
+        if all(value is None for value in fields.values()):
+            return 0
+        shop = Constraints(self.n_jobs, self.machines, self._in_series, self.names)
+        constraints = read_constraints(shop, fields)
+        vars(self).update(constraints.given, _constraints=constraints)
+        return constraints.longest_wait
+
+    def _under(self, constraints: Constraints) -> Self:
+        """The same jobs, under some of their constraints."""
+        other = object.__new__(type(self))
+        kept = {name: each for name, each in vars(self).items() if name not in FIELDS}
+        vars(other).update(kept | constraints.given, _constraints=constraints)
+        return other
 
     def evaluate(self, schedule: Any) -> int:
         """The cost of a schedule. Raises InstanceError, with the reason, if it is infeasible."""
@@ -48,7 +68,7 @@ class Instance(ABC):
         """The "problem" and the constructor's arguments, ready for JSON."""
         data = {name: np.asarray(getattr(self, name)).tolist() for name in self._fields}
         names = {} if self.names is None else {"names": list(self.names)}
-        return {"problem": self.problem, **data, **names}
+        return {"problem": self.problem, **data, **self._constraints.to_dict(), **names}
 
     def _evaluate(self, table: Timetable) -> int:
         if self._in_series:
@@ -57,8 +77,11 @@ class Instance(ABC):
                 check_each_once(jobs, self.n_jobs, f" on machine {machine}")
         else:
             check_each_once(table.job, self.n_jobs)
-        ready = table.previous(table.end) + self._setups(table)
+        setups = self._setups(table)
+        ready = table.previous(table.end) + setups
         check_times(table, self._lengths(table), np.maximum(ready, self._arrivals(table)))
+        if self._constraints.in_force:
+            self._constraints.check(table, setups)
         return self._cost(table)
 
     @abstractmethod
@@ -86,7 +109,7 @@ class Instance(ABC):
 
     def _identity(self) -> tuple[Any, ...]:
         data = (np.asarray(getattr(self, name), "<i8").tobytes() for name in self._fields)
-        return self.problem, self.names, *data
+        return self.problem, self.names, *data, *self._constraints.given.items()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self._identity() == other._identity()
@@ -118,10 +141,11 @@ def from_dict(data: Mapping[str, Any]) -> Instance:
     if not isinstance(problem, str) or problem not in PROBLEMS:
         raise InstanceError(f"problem must be one of {', '.join(PROBLEMS)}, not {problem!r}")
     kind = PROBLEMS[problem]
+    known = *kind._fields, *kind._constraint_fields
     for name in fields:
-        if name not in (*kind._fields, "names"):
-            known = ", ".join(kind._fields)
-            raise InstanceError(f"{problem} has no field {name!r}: it takes {known} and names")
+        if name not in (*known, "names"):
+            takes = f"{', '.join(known)} and names"
+            raise InstanceError(f"{problem} has no field {name!r}: it takes {takes}")
     try:
         return kind(**fields)
     except TypeError:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnb.problems import validation
+from bnb.problems.constraints import IN_PARALLEL
 from bnb.problems.description import (
     PROCESSING,
     RELEASE,
@@ -17,28 +18,33 @@ from bnb.problems.description import (
     Spread,
     generator,
 )
-from bnb.problems.instance import Instance
+from bnb.problems.parallel import Parallel
 from bnb.problems.schedule import Timetable
 from bnb.problems.validation import Times
 
 MAX_JOBS = 10_000  # the setup matrix alone is then 800 MB
 
 
-class ParallelSetups(Instance):
+class ParallelSetups(Parallel):
     """Each job runs on one of the identical `machines`. Minimises the sum of the ends.
 
     After job i, job j starts no earlier than max(end of i + setup[i][j], release[j]). A machine's
     first job needs no setup, and the setups need not obey the triangle inequality.
+
+    The keyword arguments are a shop's rules. For each job: a `deadline`, and the machines for
+    which it is `eligible`, or None. For each machine: its `frozen` first jobs, when it is
+    `available`, and its `breaks` as (start, end). `precedence` has pairs (before, after).
+    `initial_setup` gives a machine's first job a setup after all.
     """
 
     problem = "parallel-setups"
     _fields = ("machines", "release", "processing", "setup")
+    _constraint_fields = (*IN_PARALLEL, "initial_setup")
     _objective = "total completion time"
     _columns = RELEASE, PROCESSING, Column("setup", "setup setups s sj changeover", is_matrix=True)
 
-    release: Times
-    processing: Times
     setup: Times
+    initial_setup: tuple[int, ...] | None = None
 
     def __init__(
         self,
@@ -47,6 +53,14 @@ class ParallelSetups(Instance):
         processing: ArrayLike,
         setup: ArrayLike,
         names: Iterable[str] | None = None,
+        *,
+        deadline: Iterable[int | None] | None = None,
+        precedence: Iterable[Iterable[int | str]] | None = None,
+        frozen: Iterable[Iterable[int | str]] | None = None,
+        available: Iterable[int] | None = None,
+        eligible: Iterable[Iterable[int] | None] | None = None,
+        breaks: Iterable[Iterable[Iterable[int]]] | None = None,
+        initial_setup: Iterable[int] | None = None,
     ) -> None:
         machines = validation.machine_count(machines)
         heads = validation.times("release", release)
@@ -62,16 +76,21 @@ class ParallelSetups(Instance):
         worst = n_jobs * (int(heads.max(initial=0)) + work)
         validation.check_objective(worst, "release, processing and setup")
         self._freeze(n_jobs, machines, names, release=heads, processing=lengths, setup=setups)
-
-    def _lengths(self, table: Timetable) -> Times:
-        return self.processing[table.job]
-
-    def _arrivals(self, table: Timetable) -> Times:
-        return self.release[table.job]
+        wait = self._declare(
+            deadline=deadline,
+            precedence=precedence,
+            frozen=frozen,
+            available=available,
+            eligible=eligible,
+            breaks=breaks,
+            initial_setup=initial_setup,
+        )
+        validation.check_objective(worst + n_jobs * wait, "available, breaks and initial_setup")
 
     def _setups(self, table: Timetable) -> Times:
         last = table.previous(table.job, first=-1)
-        return np.where(last < 0, 0, self.setup[last, table.job])
+        first = np.array(self.initial_setup)[table.job] if self.initial_setup else 0
+        return np.where(last < 0, first, self.setup[last, table.job])
 
     def _cost(self, table: Timetable) -> int:
         return validation.total(table.end)

@@ -21,7 +21,7 @@ class InstanceError(ValueError):
 
 def times(field: str, values: Any, n_jobs: int | None = None) -> Times:
     """One non-negative integer a job."""
-    items = _sequence(field, values)
+    items = sequence(field, values)
     if n_jobs is not None and len(items) != n_jobs:
         raise InstanceError(f"{field} has {len(items)} values for {n_jobs} jobs")
     if len(items) > MAX_JOBS:
@@ -40,13 +40,13 @@ def times(field: str, values: Any, n_jobs: int | None = None) -> Times:
 
 def matrix(field: str, rows: Any, n_jobs: int) -> Times:
     """One row of times a job. The diagonal is never used, so it may hold any 64-bit number."""
-    items = _sequence(field, rows)
+    items = sequence(field, rows)
     if len(items) != n_jobs:
         raise InstanceError(f"{field} has {len(items)} rows for {n_jobs} jobs")
     checked = np.empty((n_jobs, n_jobs), np.int64)
     for job, row in enumerate(items):
         name = f"{field}[{job}]"
-        cells, own = _sequence(name, row), 0
+        cells, own = sequence(name, row), 0
         if (
             job < len(cells)
             and isinstance(cells[job], numbers.Integral)
@@ -84,7 +84,7 @@ def machine_count(value: Any) -> int:
 def job_names(names: Any, n_jobs: int) -> tuple[str, ...] | None:
     if names is None:
         return None
-    items = _sequence("names", names)
+    items = sequence("names", names)
     if len(items) != n_jobs:
         raise InstanceError(f"names has {len(items)} values for {n_jobs} jobs")
     for job, name in enumerate(items):
@@ -111,7 +111,7 @@ def frozen(array: Times) -> Times:
     return np.frombuffer(array.tobytes(), np.int64).reshape(array.shape)
 
 
-def _sequence(field: str, values: Any) -> Any:
+def sequence(field: str, values: Any) -> Any:
     if isinstance(values, np.ndarray) and values.ndim:
         return values
     if isinstance(values, str | bytes | Mapping | Set | np.ndarray) or not isinstance(

@@ -205,4 +205,6 @@ def _digest(instance: Instance) -> str:
     digest = hashlib.sha256(f"{instance.problem} {instance.n_jobs}".encode())
     for name in instance._fields:
         digest.update(np.ascontiguousarray(getattr(instance, name), "<i8").reshape(-1).data)
+    if constraints := instance._constraints.given:
+        digest.update(repr(constraints).encode())
     return digest.hexdigest()

@@ -63,7 +63,10 @@ class Encoding(ABC, Generic[InstanceT]):
 
     @abstractmethod
     def cost(self, plan: Plan) -> int:
-        """The scaled cost of a complete plan. Should be quick: repairs call it in a loop."""
+        """The scaled cost of a complete plan, or INFINITE if it breaks a constraint.
+
+        Should be quick: repairs call it in a loop.
+        """
 
     def plan(self, table: Timetable) -> Plan:
         """A plan that costs no more than a feasible schedule."""

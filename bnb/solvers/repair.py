@@ -8,6 +8,7 @@ from operator import itemgetter
 import numpy as np
 
 from bnb.engine.run import Run
+from bnb.kernels.runtime.control import INFINITE
 from bnb.solvers.encoding import Plan
 from bnb.solvers.prefixes import PrefixCheck, common_prefix
 
@@ -43,7 +44,8 @@ class Repair:
             for _ in range(PERTURB_MOVES):
                 source, target = self.random.randrange(len(plan)), self.random.randrange(len(plan))
                 plan = _moved(plan, source, 1, target)
-            self._repair(run, self.encoding.canonical(plan), PERTURB_TRIALS)
+            for _, changed in self._ranked(run, [plan]):
+                self._repair(run, changed, PERTURB_TRIALS)
 
     def _repair(self, run: Run, plan: Plan, trials: int) -> None:
         if self.improves:
@@ -106,13 +108,13 @@ class Repair:
                 yield changed
 
     def _ranked(self, run: Run, plans: Iterable[Plan]) -> list[tuple[int, Plan]]:
+        """Those that obey the declared constraints, the cheapest first."""
         costed = []
-        for plan in map(
-            self.encoding.canonical, islice(plans, MAX_CELLS // self.encoding.instance.n_jobs + 1)
-        ):
+        for plan in islice(plans, MAX_CELLS // self.encoding.instance.n_jobs + 1):
             run.control.check()
-            costed.append((self.encoding.cost(plan), plan))
-        self.trials -= len(costed)
+            self.trials -= 1
+            if (cost := self.encoding.cost(plan)) < INFINITE:
+                costed.append((cost, self.encoding.canonical(plan)))
         return sorted(costed, key=itemgetter(0))
 
     def _passed(self, run: Run, plan: Plan, known: int) -> int:

@@ -14,4 +14,7 @@ class Common(Enum):
     SHORTCUT = "the quicker route that an easy instance takes, past the main stages"
     SWEEP = "proofs level by level, in place of dives"
     FIXING = "cost fixing of a network that is already built"
+    PAIR_PRICES = "prices for the declared precedences"
+    WINDOWS = "energetic reasoning, and edge finding"
+    SYMMETRY = Dominance("a constrained machine's turn, if its twin has just had one")
     MEMORY = Dominance("a state, if another with the same jobs is no worse")

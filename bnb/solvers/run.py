@@ -74,6 +74,10 @@ class PlanRun(Run):
         if options.method not in solver.methods:
             methods = ", ".join(solver.methods)
             raise ValueError(f"{instance.problem} has no method {options.method!r}: try {methods}")
+        if options.method != "auto" and (declared := instance._constraints.in_force):
+            raise ValueError(
+                f"the method {options.method!r} does not take {' or '.join(declared)}: use 'auto'"
+            )
         if options.prune is not None:
             prune = Hook(options.prune, False, self.encoding, self.control)
             prefixes = PrefixCheck(self.encoding, prune)
@@ -100,6 +104,11 @@ class PlanRun(Run):
             self.offer(initial)
         if self.control.reason != "finished":
             Pipeline(self, self._log).execute(solver(self, self.encoding, options.method).stages())
+
+    def explain(self) -> str:
+        from bnb.solvers.explanation import Explainer  # seldom needed
+
+        return Explainer(self, self._instance, partial(PlanRun, self._find_solver)).explanation()
 
     def present(self, solution: Plan) -> Schedule | Deferred:
         build = partial(self.encoding.by_machine, solution)
@@ -136,7 +145,7 @@ class PlanRun(Run):
     def offer(self, plan: Plan, repair: bool = True) -> None:
         """Take a heuristic's plan if it is better. If `prune` refuses it, repair it or drop it."""
         cost = self.encoding.cost(plan)
-        if cost >= self.objective:
+        if cost >= self.cutoff:
             return
         if self._repair is None:
             self.record(cost, plan.copy())
@@ -156,6 +165,26 @@ class PlanRun(Run):
         A tree that was filtered against a `limit` proves no more than that.
         """
         return self._sweep(tree, width, self.cutoff, limit)
+
+    def seek(self, tree: Tree, width: int) -> Plan | None:
+        """A beam search for any leaf, in a tree that has one if the instance has a schedule.
+
+        The tree's bounds only rank its nodes, so all that it can prove is that there is none.
+        """
+        sweep = Sweep(tree, self.team, width, Common.MEMORY not in self._without)
+        found = self._run_sweep(sweep, INFINITE)
+        if found is None and sweep.bound >= INFINITE:
+            self.raise_bound(math.inf)
+        elif found is None and self.nodes_left() < width:
+            self.control.halt("node_limit")
+        return None if found is None else found[1]
+
+    def widest(self, tree: Tree) -> int:
+        """The widest sweep that there is room for."""
+        room = self.control.spare()
+        if self.options.memory_limit is None:
+            room = min(room, SWEEP_BYTES)
+        return room // (STATE_COPIES * tree.state_size + STATE_OVERHEAD)
 
     def open(self, tree: Tree, cutoff: int = INFINITE) -> Search:
         """Begin a search by dives, to be advanced a budget at a time."""
@@ -197,25 +226,24 @@ class PlanRun(Run):
     def prove(self, tree: Tree, cutoff: int = INFINITE) -> None:
         """As `search`, but by a sweep if that is allowed and fits."""
         if self.can_sweep:
-            room = self.control.spare()
-            if self.options.memory_limit is None:
-                room = min(room, SWEEP_BYTES)
-            width = room // (STATE_COPIES * tree.state_size + STATE_OVERHEAD)
-            self._sweep(tree, width, min(cutoff, self.cutoff), INFINITE)
+            self._sweep(tree, self.widest(tree), min(cutoff, self.cutoff), INFINITE)
         if self.lower_bound < min(cutoff, self.cutoff):
             self.search(tree, cutoff)
 
     def _sweep(self, tree: Tree, width: int, cutoff: int, limit: int) -> int:
         with self.phase("sweep"):
             sweep = Sweep(tree, self.team, width, self.uses(Common.MEMORY))
-            found, cuts = sweep.run(cutoff, self.nodes_left())
-            self.nodes += sweep.nodes
-            self.cuts.update(cuts)
-            if found is not None:
+            if (found := self._run_sweep(sweep, cutoff)) is not None:
                 assert found[0] == self.encoding.cost(found[1]), "a leaf's bound is its cost"
                 self.offer(found[1])
             self.raise_bound(min(sweep.bound, limit))
         return sweep.nodes
+
+    def _run_sweep(self, sweep: Sweep, cutoff: int) -> tuple[int, Plan] | None:
+        found, cuts = sweep.run(cutoff, self.nodes_left())
+        self.nodes += sweep.nodes
+        self.cuts.update(cuts)
+        return found
 
     def _allows(self, plan: Plan) -> bool:
         """Whether `prune` passes a plan as it stands. No limit cuts this short."""

@@ -13,6 +13,7 @@ from libc.string cimport memset
 from bnb.kernels.flowshop.lags cimport UNREACHABLE, LagNetwork, Span, avoiding
 from bnb.kernels.flowshop.shop cimport Job, Relations, Shop, next_lag, swap_is_better
 from bnb.kernels.lagrangian.builder cimport NetworkBuilder, NewNode
+from bnb.kernels.lagrangian.pairs cimport surcharge
 from bnb.kernels.lagrangian.subgradient cimport to_fixed
 from bnb.kernels.runtime.base cimport NEVER
 from bnb.kernels.runtime.bitset cimport contains, hash_words
@@ -46,15 +47,15 @@ cdef enum:
 
 
 def extended_network(LagNetwork lags not None, Relations relations not None, int64_t cutoff,
-                     bint pairs, int64_t max_arcs):
-    """The arcs that an order below `cutoff` may use. `pairs` turns Proposition 4 on.
+                     bint swaps, int64_t max_arcs):
+    """The arcs that an order below `cutoff` may use. `swaps` turns Proposition 4 on.
 
-    `lags` must be labelled, and unfiltered if it is coarse.
+    `lags` must be labelled, not timed, and unfiltered if it is coarse.
     """
-    cdef Expander expander = Expander(lags, relations, cutoff, pairs, max_arcs)
+    cdef Expander expander = Expander(lags, relations, cutoff, swaps, max_arcs)
     with nogil:
         expander.build()
-    return expander.builder.finish(lags.n_jobs, lags.ceiling, 1)
+    return expander.builder.finish(lags.n_jobs, lags.ceiling, 1, lags.pairs and lags.pairs.pairs)
 
 
 @cython.final
@@ -66,18 +67,18 @@ cdef class Expander:
     cdef Control control
     cdef NetworkBuilder builder
     cdef int64_t allowance
-    cdef bint pairs
+    cdef bint swaps
     cdef Buffer forward, junctions, options  # `forward` has each node's label, in the lags' units
     cdef uint64_t mask
     cdef Buffer storage
     cdef Part* parts
     cdef int n_parts, position, start, stop, n_options  # nodes start to stop precede `position`
 
-    def __init__(self, LagNetwork lags, Relations relations, int64_t cutoff, bint pairs,
+    def __init__(self, LagNetwork lags, Relations relations, int64_t cutoff, bint swaps,
                  int64_t max_arcs):
         self.lags, self.shop, self.relations = lags, lags.shop, relations
         self.control, self.builder = lags.control, NetworkBuilder(lags.team, max_arcs)
-        self.allowance, self.pairs = lags.allowance(cutoff), pairs
+        self.allowance, self.swaps = lags.allowance(cutoff), swaps
         if not self.control.allocate(&self.storage, lags.team.size * sizeof(Part)):
             raise MemoryError("no room to build a network")
         self.parts, self.n_parts = <Part*>self.storage.data, lags.team.size
@@ -122,7 +123,9 @@ cdef class Expander:
 
     cdef Junction* junction_after(self, int node) noexcept nogil:
         cdef NewNode* origin = <NewNode*>self.builder.nodes.data + node
-        cdef int64_t lag = next_lag(&self.shop.jobs[origin.job], origin.tag) if node else 0
+        cdef int64_t lag = self.shop.first_lag
+        if node:
+            lag = next_lag(&self.shop.jobs[origin.job], origin.tag)
         cdef Junction* table = <Junction*>self.junctions.data
         cdef uint64_t slot = hash_words(<uint64_t*>&lag, 1) & self.mask
         while table[slot].used and table[slot].lag != lag:
@@ -165,15 +168,17 @@ cdef class Expander:
         cdef const int32_t* candidate = &self.lags.candidates[position, 0]
         cdef Span* span
         cdef int job, count = 0
-        cdef int64_t lag, onward
+        cdef int64_t lag, there, onward
         while candidate[0] >= 0:
             job, candidate = candidate[0], candidate + 1
             span = self.lags.span(position, job)
             if self.lags.tick == 1 and not span.low <= junction.lag <= span.high:
                 continue
             lag = next_lag(&self.shop.jobs[job], junction.lag)
-            onward = avoiding(self.lags.row(False, position + 1),
-                              min(lag // self.lags.tick, self.lags.reach[position + 1, 1]), job)
+            there = min(lag // self.lags.tick, self.lags.reach[position + 1, 1])
+            if there < self.lags.reach[position + 1, 0]:
+                continue
+            onward = avoiding(self.lags.row(False, position + 1), there, job)
             if onward < UNREACHABLE:
                 onward += self.priced(job, self.cost(position, job, lag))
                 if junction.cheapest + onward <= self.allowance:
@@ -246,7 +251,8 @@ cdef class Expander:
         return (self.shop.n_jobs - position) * self.shop.jobs[job].first + lag
 
     cdef inline int64_t priced(self, int job, int64_t cost) noexcept nogil:
-        return to_fixed(cost, self.lags.precision) + self.lags.price[job]
+        return (to_fixed(cost, self.lags.precision) + self.lags.price[job]
+                + surcharge(self.lags.pairs, job, self.position))
 
     cdef inline bint is_dominated(
         self, int job, int follower, int64_t lag, int position
@@ -257,7 +263,8 @@ cdef class Expander:
         return (
             job == follower
             or contains(&self.relations.before[job, 0], follower)
-            or (self.pairs and swap_is_better(one, other, lag, self.shop.n_jobs - position))
+            or (self.swaps
+                and swap_is_better(self.shop, job, follower, lag, self.shop.n_jobs - position))
             or (contains(&self.relations.rivals[job, 0], follower)
                 and other.first + next_lag(other, lag) < one.first + next_lag(one, lag))
         )

@@ -2,7 +2,8 @@
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t
 
-from bnb.kernels.lagrangian.job_table cimport LANES, JobTable, row_of
+from bnb.kernels.lagrangian.excess cimport LANES
+from bnb.kernels.lagrangian.job_table cimport JobTable, row_of
 from bnb.kernels.lagrangian.network cimport JOB_BITS, PathNetwork
 from bnb.kernels.runtime.base cimport vectorised
 

@@ -3,9 +3,10 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from bnb.kernels.flowshop.lags cimport UNREACHABLE, LagNetwork, Row, Span, avoiding
+from bnb.kernels.flowshop.lags cimport UNREACHABLE, LagNetwork, Span, avoiding
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
 from bnb.kernels.flowshop.shop cimport Job, Relations, next_lag
+from bnb.kernels.lagrangian.pairs cimport surcharge
 from bnb.kernels.lagrangian.subgradient cimport to_whole
 from bnb.kernels.runtime.base cimport Move
 from bnb.kernels.runtime.bitset cimport contains
@@ -30,12 +31,12 @@ cdef class LagTree(SequenceTree):
 
     cdef void branch(self, const void* state, Walk* walk) noexcept nogil:
         cdef const Prefix* prefix = prefix_of(self, state)
-        cdef int job, position = self.n_jobs - prefix.left
+        cdef int job, position = prefix.node, after
         cdef const int32_t* candidate = &self.network.candidates[position, 0]
         cdef const Span* spans = self.network.span(position, 0)
-        cdef const Span* reach = <Span*>&self.network.reach[position + 1, 0]
-        cdef Row after = self.network.row(False, position + 1)
-        cdef int64_t tick = self.network.tick, here = prefix.lag // tick, lag, there, bound
+        cdef const Span* reach = <Span*>&self.network.reach[0, 0]
+        cdef int64_t tick = self.network.tick, here = prefix.lag // tick, lag, there, bound, rest
+        cdef int64_t unpaid = prefix.unpaid - self.owed(self.network.pairs, state, position)
         cdef const Job* times
         while candidate[0] >= 0:
             job, candidate = candidate[0], candidate + 1
@@ -43,15 +44,19 @@ cdef class LagTree(SequenceTree):
                 continue
             if tick == 1 and not spans[job].low <= here <= spans[job].high:
                 continue
-            times = &self.shop.jobs[job]
+            times, after = &self.shop.jobs[job], position + self.network.step[job]
             lag = next_lag(times, prefix.lag)
-            there = lag if tick == 1 else min(lag // tick, reach.high)
-            bound = avoiding(after, there, job)
-            if bound >= UNREACHABLE:
+            there = lag if tick == 1 else min(lag // tick, reach[after].high)
+            if there < reach[after].low:
                 continue
-            bound = prefix.cost + prefix.left * times.first + lag + max(0, to_whole(
-                bound - prefix.unpaid + self.network.price[job], self.network.precision
-            ))
+            rest = avoiding(self.network.row(False, after), there, job)
+            if rest >= UNREACHABLE:
+                continue
+            rest += self.network.price[job] + surcharge(self.network.pairs, job, position) - unpaid
+            rest = to_whole(rest, self.network.precision)
+            if self.network.timed:  # its labels count the clock so far, as the prefix's cost does
+                rest -= (prefix.left - 1) * min(prefix.clock + times.first, tick * after)
+            bound = prefix.cost + prefix.left * times.first + lag + max(0, rest)
             if bound >= walk.cutoff or self.admits(state, job, walk):
                 emit(walk, job, 0, bound)
 
@@ -59,5 +64,6 @@ cdef class LagTree(SequenceTree):
         cdef Prefix* prefix = self.extend(state, move.job, child, walk)
         if prefix == NULL:
             return -1
+        prefix.node += self.network.step[move.job]
         prefix.unpaid -= self.network.price[move.job]
         return prefix.cost

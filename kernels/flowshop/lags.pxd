@@ -30,6 +30,10 @@ cdef class LagNetwork(Network):
     cdef readonly Shop shop
     cdef readonly int64_t tick, n_arcs
     cdef int64_t ceiling
+    cdef bint timed                    # its positions count ticks of machine 0, and not jobs
+    cdef int n_positions
+    cdef const int32_t[::1] step       # by job: how many positions it takes up
+    cdef int64_t excess                # what the steps of the jobs shorter than a tick overstate
     cdef int32_t[:, :, ::1] spans      # by position and job: the lags at which it may start
     cdef int32_t[:, ::1] reach         # by position: the Span of lags in use
     cdef int32_t[:, ::1] candidates    # by position: the jobs whose span is not empty, then -1
@@ -45,6 +49,7 @@ cdef class LagNetwork(Network):
     cdef int next_lag(self, int job, int lag) noexcept nogil
     cdef int32_t entry_cost(self, int position, int job) noexcept nogil
     cdef int32_t onward(self, int position, int lag, int job) noexcept nogil
+    cdef void clear(self, bint forwards, int position) noexcept nogil
     cdef void survey(self) noexcept nogil
     cdef int relax(self, bint forwards, int64_t* unclaimed) noexcept nogil
     cdef void trace_forward(self, int position, int lag, int beside, int32_t* uses) noexcept nogil

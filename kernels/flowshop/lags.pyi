@@ -2,6 +2,7 @@ from typing import Final
 
 from bnb.kernels.arrays import Floats, Indices
 from bnb.kernels.flowshop.shop import Shop
+from bnb.kernels.lagrangian.pair_layout import Pairs
 from bnb.kernels.lagrangian.subgradient import Network
 from bnb.kernels.runtime.team import Team
 
@@ -16,4 +17,8 @@ class LagNetwork(Network):
         spans: Indices,
         ceiling: int,
         prices: Floats | None = None,
+        pairs: Pairs | None = None,
+        steps: Indices | None = None,
     ) -> None: ...
+
+def longest_path(steps: Indices) -> int: ...

@@ -5,12 +5,16 @@ dynamic program is a series of vector operations. No path takes a job twice in a
 
 With a `tick` above 1, lags are counted in ticks and rounded down. A smaller lag never costs
 more, so the bound stays valid.
+
+In a timed network a position is a tick of machine 0's clock. It has far more arcs, but each knows
+when its job ends, and so whether it meets its deadline.
 """
 
 cimport cython
 
 from bnb.kernels.flowshop.minplus cimport contend, least_of_run, relax_fan, relax_run, shifted
 from bnb.kernels.flowshop.shop cimport Job
+from bnb.kernels.lagrangian.pairs cimport surcharge
 from bnb.kernels.lagrangian.subgradient cimport to_fixed
 from bnb.kernels.runtime.base cimport NEVER, atomic_add
 from bnb.kernels.runtime.team cimport Team
@@ -24,26 +28,34 @@ cdef enum:
 
 @cython.final
 cdef class LagNetwork(Network):
-    """`ceiling` is above the cost of any order, and n_jobs times any useful price."""
+    """`ceiling` is above the cost of any path, and its jobs times any useful price.
+
+    `steps` makes it timed: each job's ticks on machine 0, rounded down, but at least 1.
+    """
 
     def __init__(self, Team team not None, Shop shop not None, int64_t tick, spans,
-                 int64_t ceiling, prices=None):
-        self.prepare(team, shop.n_jobs, ceiling, LABEL_BITS)
+                 int64_t ceiling, prices=None, pairs=None, steps=None):
+        self.timed, self.n_positions = steps is not None, len(spans)
+        self.prepare(team, shop.n_jobs, ceiling, LABEL_BITS, pairs,
+                     longest_path(steps) if self.timed else 0)
         self.shop, self.tick, self.spans, self.ceiling = shop, tick, spans, ceiling
+        self.step = steps if self.timed else np.ones(self.n_jobs, np.int32)
+        self.excess = (tick - shop.times[:, 0]).clip(0).sum() if self.timed else 0
         self.drift = (shop.times[:, 1] // tick).astype(np.int32)
         self.second = (shop.times[:, 2] // tick).astype(np.int32)
         self.tick_cost = to_fixed(tick, self.precision)
-        self.reach = np.zeros((self.n_jobs + 1, 2), np.int32)
-        self.candidates = self.control.array((self.n_jobs, self.n_jobs + 1), np.int32)
+        self.reach = np.zeros((self.n_positions + 1, 2), np.int32)
+        self.candidates = self.control.array((self.n_positions, self.n_jobs + 1), np.int32)
         self.survey()
         width = int(np.asarray(self.reach)[:, 1].max()) + 1
-        self.labels = self.control.array((2, self.n_jobs + 1, 3, width), np.int32)
+        self.labels = self.control.array((2, self.n_positions + 1, 3, width), np.int32)
         if prices is not None:
             self.label(prices)
 
     def __reduce__(self):
-        spans = np.array(self.spans)
-        return LagNetwork, (self.team, self.shop, self.tick, spans, self.ceiling, self.prices)
+        layout = self.team, self.shop, self.tick, np.array(self.spans), self.ceiling
+        steps = np.asarray(self.step) if self.timed else None
+        return LagNetwork, (*layout, self.prices, self.pairs and self.pairs.pairs, steps)
 
     cdef Span* span(self, int position, int job) noexcept nogil:
         return <Span*>&self.spans[position, job, 0]
@@ -58,27 +70,39 @@ cdef class LagNetwork(Network):
     cdef int32_t entry_cost(self, int position, int job) noexcept nogil:
         """An arc's cost and price, but for the job's wait between the machines."""
         cdef const Job* times = &self.shop.jobs[job]
-        cdef int64_t cost = (self.n_jobs - position) * times.first + times.second
+        cdef int64_t cost = (self.n_jobs - position) * times.first
+        if self.timed:
+            cost = max(self.tick * (position + self.step[job]) - self.excess, 0)
+        cost += times.second
         assert to_fixed(cost, self.precision) < UNREACHABLE, "an arc's cost fits in a label"
-        return self.price[job] + to_fixed(cost, self.precision)
+        return (self.price[job] + surcharge(self.pairs, job, position)
+                + to_fixed(cost, self.precision))
 
     cdef int32_t onward(self, int position, int lag, int job) noexcept nogil:
         """The cheapest path to the sink that begins with an arc."""
         cdef int wait = max(0, lag + self.drift[job])
-        return (self.entry_cost(position, job) + wait * self.tick_cost
-                + avoiding(self.row(False, position + 1), wait + self.second[job], job))
+        return self.entry_cost(position, job) + wait * self.tick_cost + avoiding(
+            self.row(False, position + self.step[job]), wait + self.second[job], job
+        )
+
+    cdef void clear(self, bint forwards, int position) noexcept nogil:
+        cdef Row row = self.row(forwards, position)
+        cdef int lag
+        for lag in range(self.reach[position, 0], self.reach[position, 1] + 1):
+            row.best[lag] = row.second[lag] = 2 * UNREACHABLE
 
     cdef void survey(self) noexcept nogil:
         """Recount the arcs, and find the lags and the jobs that each position still has."""
         cdef int position, job, count
         cdef Span* span
-        cdef Span* here
+        cdef Span* here = <Span*>&self.reach[0, 0]
         cdef Span* after
         self.n_arcs = 0
-        self.reach[0, 0] = self.reach[0, 1] = 0
-        for position in range(self.n_jobs):
-            here, after = <Span*>&self.reach[position, 0], <Span*>&self.reach[position + 1, 0]
-            after[0], count = Span(1 << 30, -1), 0
+        here.low = here.high = self.shop.first_lag // self.tick
+        for position in range(self.n_positions):
+            here[position + 1] = Span(1 << 30, -1)
+        for position in range(self.n_positions):
+            here, count = <Span*>&self.reach[position, 0], 0
             for job in range(self.n_jobs):
                 span = self.span(position, job)
                 span.low, span.high = max(span.low, here.low), min(span.high, here.high)
@@ -86,31 +110,38 @@ cdef class LagNetwork(Network):
                     self.candidates[position, count] = job
                     count += 1
                     self.n_arcs += span.high - span.low + 1
+                    after = here + self.step[job]
                     after.low = min(after.low, self.next_lag(job, span.low))
                     after.high = max(after.high, self.next_lag(job, span.high))
             self.candidates[position, count] = -1
 
     cdef int relax(self, bint forwards, int64_t* unclaimed) noexcept nogil:
         """Label positions from one end, while any are unclaimed. Returns the last one reached."""
-        cdef int position = 0 if forwards else self.n_jobs, step = 1 if forwards else -1
+        cdef int position = 0 if forwards else self.n_positions, step = 1 if forwards else -1
         cdef int lag, job, arcs, busy, count, drift, second
         cdef int32_t cost, least
         cdef const int32_t* candidate
         cdef Span* span
         cdef Row known = self.row(forwards, position), fresh, source, target
+        for arcs in range(self.n_positions if self.timed and forwards else 0):
+            self.clear(True, arcs + 1)
         for lag in range(self.reach[position, 0], self.reach[position, 1] + 1):
             known.best[lag], known.second[lag], known.job[lag] = 0, 0, -1
         while atomic_add(unclaimed, -1) >= 0 and not self.control.poll():
             arcs = position if forwards else position - 1
             position += step
             fresh = self.row(forwards, position)
-            for lag in range(self.reach[position, 0], self.reach[position, 1] + 1):
-                fresh.best[lag] = fresh.second[lag] = 2 * UNREACHABLE
+            if not (self.timed and forwards):
+                self.clear(forwards, position)
             candidate = &self.candidates[arcs, 0]
             while candidate[0] >= 0:
                 job, candidate = candidate[0], candidate + 1
                 span, cost = self.span(arcs, job), self.entry_cost(arcs, job)
                 drift, second = self.drift[job], self.second[job]
+                if self.timed and forwards:
+                    fresh = self.row(True, arcs + self.step[job])
+                elif self.timed:
+                    known = self.row(False, arcs + self.step[job])
                 busy = min(max(span.low, 1 - drift), span.high + 1)  # from here on, the job waits
                 count = busy - span.low
                 if count and forwards:
@@ -127,12 +158,14 @@ cdef class LagNetwork(Network):
                     relax_run(target.best, target.second, target.job, source.best, source.second,
                               source.job, span.high - busy + 1, job,
                               cost + (busy + drift) * self.tick_cost, self.tick_cost)
-            known = fresh
+            known = self.row(forwards, position)
         return position
 
     cdef void evaluate(self, int32_t* uses) noexcept nogil:
-        self.unclaimed = self.n_jobs
-        self.share(relax_halves)
+        self.unclaimed = self.n_positions
+        # Arcs that skip positions would leave two threads no one place to meet.
+        self.team.run_if(self.n_arcs > WORTH_TWO_THREADS and not self.timed, relax_halves,
+                         <void*>self)
         cdef int middle = self.middle
         self.value = NEVER
         if self.control.poll():
@@ -175,7 +208,7 @@ cdef class LagNetwork(Network):
                         best, chosen, origin = path, job, start
             if chosen < 0:
                 return
-            uses[chosen] += 1
+            self.use(uses, chosen, position, 1)
             beside, lag = chosen, origin
 
     cdef void trace_backward(self, int position, int lag, int beside, int32_t* uses) noexcept nogil:
@@ -183,7 +216,7 @@ cdef class LagNetwork(Network):
         cdef int job, chosen
         cdef int32_t best
         cdef const int32_t* candidate
-        while position < self.n_jobs:
+        while position < self.n_positions:
             chosen = self.row(False, position).job[lag]
             if chosen == beside:
                 best, chosen, candidate = 2 * UNREACHABLE, -1, &self.candidates[position, 0]
@@ -195,9 +228,9 @@ cdef class LagNetwork(Network):
                         best, chosen = self.onward(position, lag, job), job
                 if chosen < 0:
                     return
-            uses[chosen] += 1
+            self.use(uses, chosen, position, 1)
             beside, lag = chosen, self.next_lag(chosen, lag)
-            position += 1
+            position += self.step[chosen]
 
     def label(self, prices):
         """Compute all forward and backward labels. A tree may then read them."""
@@ -205,7 +238,7 @@ cdef class LagNetwork(Network):
         with nogil:
             self.share(relax_both)
         self.control.check()
-        cdef int32_t shortest = self.row(False, 0).best[0]
+        cdef int32_t shortest = self.row(False, 0).best[self.reach[0, 0]]
         self.value = shortest - self.total_price if shortest < UNREACHABLE else NEVER
 
     cdef int64_t allowance(self, int64_t cutoff) noexcept nogil:
@@ -222,8 +255,7 @@ cdef class LagNetwork(Network):
         self.control.check()
 
     cdef void trim(self, int position) noexcept nogil:
-        cdef Row before = self.row(True, position), here = self.row(False, position)
-        cdef Row after = self.row(False, position + 1)
+        cdef Row before = self.row(True, position), here = self.row(False, position), after
         cdef Span alive = (<Span*>&self.reach[position, 0])[0]
         cdef Span* span
         cdef int job, side, lag, wait, drift, second
@@ -235,9 +267,13 @@ cdef class LagNetwork(Network):
         while alive.low < alive.high and before.best[alive.high] + here.best[alive.high] > room:
             alive.high -= 1
         for job in range(self.n_jobs):
-            span, room = self.span(position, job), self.allowed - self.entry_cost(position, job)
+            span = self.span(position, job)
             span[0] = Span(max(span.low, alive.low), min(span.high, alive.high))
+            if span.low > span.high:
+                continue
             drift, second = self.drift[job], self.second[job]
+            after = self.row(False, position + self.step[job])
+            room = self.allowed - self.entry_cost(position, job)
             for side in range(2):
                 while span.low <= span.high:
                     lag = span.high if side else span.low
@@ -251,8 +287,14 @@ cdef class LagNetwork(Network):
         self.team.run_if(self.n_arcs > WORTH_TWO_THREADS, task, <void*>self)
 
 
+def longest_path(steps):
+    """The most jobs on a path of a timed network: the two shortest, by turns."""
+    return 2 * int(steps.sum()) // int(np.sort(steps)[:2].sum()) + 1
+
+
 cdef void trim_positions(void* network, int rank, int size) noexcept nogil:
-    while rank < (<LagNetwork>network).n_jobs and not (<LagNetwork>network).control.poll():
+    while (rank < (<LagNetwork>network).n_positions
+           and not (<LagNetwork>network).control.poll()):
         (<LagNetwork>network).trim(rank)
         rank += size
 
@@ -268,7 +310,7 @@ cdef void relax_halves(void* network, int rank, int size) noexcept nogil:
 
 
 cdef void relax_both(void* network, int rank, int size) noexcept nogil:
-    cdef int64_t forward = (<LagNetwork>network).n_jobs, backward = forward
+    cdef int64_t forward = (<LagNetwork>network).n_positions, backward = forward
     if rank == 0:
         (<LagNetwork>network).relax(True, &forward)
     if rank == min(1, size - 1):

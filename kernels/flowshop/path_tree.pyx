@@ -6,7 +6,8 @@ from libc.string cimport memcpy
 
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
 from bnb.kernels.flowshop.shop cimport Relations
-from bnb.kernels.lagrangian.job_table cimport LANES, JobTable, row_of
+from bnb.kernels.lagrangian.excess cimport LANES
+from bnb.kernels.lagrangian.job_table cimport JobTable, row_of
 from bnb.kernels.lagrangian.network cimport (
     JOB_BITS, JOB_MASK, NO_PATH, Label, PathNetwork, value_beside
 )
@@ -49,6 +50,7 @@ cdef class PathTree(SequenceTree):
         cdef Step* steps = <Step*>walk.scratch
         cdef const Label* label
         cdef int64_t onward, bound
+        cdef int64_t owed = self.owed(self.network.pairs, state, self.n_jobs - prefix.left)
         for arc in range(self.network.first_out[prefix.node],
                          self.network.first_out[prefix.node + 1]):
             head = self.network.head[arc]
@@ -56,7 +58,7 @@ cdef class PathTree(SequenceTree):
             onward = value_beside(label, own)
             if contains(<const uint64_t*>state, label.best & JOB_MASK) or onward >= NO_PATH:
                 continue
-            if self.bound(prefix, onward) >= walk.cutoff:
+            if self.bound(prefix, onward + owed) >= walk.cutoff:
                 cut(walk, BY_BOUND)
             else:
                 steps[count] = Step(onward, head)
@@ -65,7 +67,7 @@ cdef class PathTree(SequenceTree):
             self.tighten(<const uint64_t*>state, steps, count, <uint16_t*>(steps + self.n_jobs))
         for index in range(count):
             job = self.network.backward[steps[index].head].best & JOB_MASK
-            bound = self.bound(prefix, steps[index].onward)
+            bound = self.bound(prefix, steps[index].onward + owed)
             if bound >= walk.cutoff or self.admits(state, job, walk):
                 emit(walk, job, 0, bound)
 

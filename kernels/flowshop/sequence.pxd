@@ -1,6 +1,7 @@
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
 
 from bnb.kernels.flowshop.shop cimport MAX_WINDOW, Relations, Shop
+from bnb.kernels.lagrangian.pairs cimport PairPrices
 from bnb.kernels.search.tree cimport Tree, Walk
 
 
@@ -22,6 +23,7 @@ cdef class SequenceTree(Tree):
 
     cdef void prepare(self, Relations relations)
     cdef Prefix* begin(self, void* state) noexcept nogil
+    cdef int64_t owed(self, PairPrices pairs, const void* state, int position) noexcept nogil
     cdef bint admits(self, const void* state, int job, Walk* walk) noexcept nogil
     cdef Prefix* extend(self, const void* state, int job, void* child, Walk* walk) noexcept nogil
 

@@ -1,6 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
+from bnb.kernels.runtime.bitset cimport contains, is_subset
+
 
 cdef struct Job:
     int64_t first   # its time on machine 0, setup included
@@ -28,27 +30,57 @@ cdef class Shop:
     cdef const Job* jobs
     cdef readonly int n_jobs
     cdef int words
+    cdef readonly int64_t first_lag  # before the first job
+    cdef readonly bint has_deadlines, has_precedences
+    cdef tuple rules
+    cdef const int64_t[::1] deadline                   # NEVER for none
+    cdef const uint64_t[::1] dated                     # the jobs that have one
+    cdef const int32_t[::1] due_first, due_second      # those, by when each machine must be done
+    cdef const uint64_t[:, ::1] ancestors, descendants  # a set of jobs for each job
 
+    cdef bint keeps_deadlines(self, const uint64_t* placed, int64_t clock,
+                              int64_t lag) noexcept nogil
+    cdef bint may_trade(self, int early, int late) noexcept nogil
     cdef bint precedes(self, int job, int other) noexcept nogil
     cdef bint rivals(self, int job, int other) noexcept nogil
     cdef bint is_outdone(
         self, int job, int64_t lag, const uint64_t* rivals, const uint64_t* placed
     ) noexcept nogil
     cdef bint is_improvable(
-        self, const int32_t* window, int count, int64_t lag, int left
+        self, const int32_t* window, int count, int64_t lag, int left, bint firm
     ) noexcept nogil
 
 
-cdef inline bint swap_is_better(const Job* one, const Job* other, int64_t lag,
-                                int left) noexcept nogil:
-    """Proposition 4: whether `other` then `one` beats `one` then `other`, with `left` jobs to go.
+cdef inline bint must_precede(Shop shop, int job, int other) noexcept nogil:
+    return shop.has_precedences and contains(&shop.ancestors[other, 0], job)
 
-    Strict, so that it removes no optimal schedule.
+
+cdef inline bint is_ready(Shop shop, const uint64_t* placed, int job) noexcept nogil:
+    return not shop.has_precedences or is_subset(&shop.ancestors[job, 0], placed, shop.words)
+
+
+cdef inline bint is_firm(Shop shop, const uint64_t* placed) noexcept nogil:
+    """Whether a job to go has a deadline. No saving then pays for a larger lag."""
+    return shop.has_deadlines and not is_subset(&shop.dated[0], placed, shop.words)
+
+
+cdef inline bint swap_is_better(Shop shop, int job, int follower, int64_t lag,
+                                int left) noexcept nogil:
+    """Proposition 4: whether two neighbours are better swapped, with `left` jobs to go.
+
+    Strict, so that it removes no optimal schedule. It survives precedences unless one ties the
+    two. It survives deadlines if the lag does not grow, and the job that is put back is due later.
     """
+    cdef const Job* one = &shop.jobs[job]
+    cdef const Job* other = &shop.jobs[follower]
     cdef int64_t kept = next_lag(one, lag), kept_end = next_lag(other, kept)
     cdef int64_t swapped = next_lag(other, lag), swapped_end = next_lag(one, swapped)
-    return (other.first + swapped + swapped_end + handicap(swapped_end, kept_end, left - 2)
-            < one.first + kept + kept_end)
+    if (other.first + swapped + swapped_end + handicap(swapped_end, kept_end, left - 2)
+            >= one.first + kept + kept_end or must_precede(shop, job, follower)):
+        return False
+    return not shop.has_deadlines or (
+        swapped_end <= kept_end and shop.deadline[follower] <= shop.deadline[job]
+    )
 
 
 @cython.final

@@ -1,12 +1,24 @@
 from typing import Final
 
-from bnb.kernels.arrays import Indices, Values
+from bnb.kernels.arrays import Indices, Sets, Values
 from bnb.kernels.runtime.control import Control
 
 class Shop:
     times: Final[Values]
     n_jobs: Final[int]
-    def __init__(self, times: Values) -> None: ...
+    first_lag: Final[int]
+    has_deadlines: Final[bool]
+    has_precedences: Final[bool]
+    def __init__(
+        self,
+        times: Values,
+        first_lag: int = 0,
+        deadline: Values | None = None,
+        ancestors: Sets | None = None,
+        descendants: Sets | None = None,
+    ) -> None: ...
+    def is_in_order(self, order: Indices) -> bool: ...
+    def lateness(self, order: Indices) -> int: ...
     def cost(self, order: Indices) -> int: ...
     def ends(self, order: Indices) -> Values: ...
 
@@ -23,3 +35,4 @@ class Relations:
         window: int,
         most_jobs: int,
     ) -> None: ...
+    def work_around(self, work: Indices) -> list[Indices]: ...

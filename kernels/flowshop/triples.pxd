@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-from bnb.kernels.flowshop.shop cimport Job, Relations, handicap, next_lag
+from bnb.kernels.flowshop.shop cimport Job, Relations, handicap, must_precede, next_lag
 from bnb.kernels.runtime.bitset cimport contains
 
 
@@ -19,9 +19,17 @@ cdef inline bint order_beats(const Job* one, const Job* two, const Job* three, i
 
 cdef inline bint triple_is_dominated(Relations relations, int first, int second, int third,
                                      int64_t lag, int left) noexcept nogil:
-    """Proposition 5 for three consecutive jobs whose two pairs have passed already."""
+    """Proposition 5 for three consecutive jobs whose two pairs have passed already.
+
+    It survives precedences that tie none of them to another, but not deadlines.
+    """
     if first == third or contains(&relations.before[first, 0], third):
         return True
+    if relations.shop.has_deadlines or (
+        must_precede(relations.shop, first, second) or must_precede(relations.shop, second, third)
+        or must_precede(relations.shop, first, third)
+    ):
+        return False
     cdef const Job* one = &relations.shop.jobs[first]
     cdef const Job* two = &relations.shop.jobs[second]
     cdef const Job* three = &relations.shop.jobs[third]

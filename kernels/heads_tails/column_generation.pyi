@@ -1,7 +1,7 @@
 from typing import Final
 
-from bnb.kernels.arrays import Values
-from bnb.kernels.heads_tails.jobs import Jobs
+from bnb.kernels.arrays import Floats, Values
+from bnb.kernels.heads_tails.paths import Paths
 from bnb.kernels.runtime.control import Control
 
 class ColumnGeneration:
@@ -11,7 +11,7 @@ class ColumnGeneration:
     work: Final[int]
     thorough: bool
     def __init__(
-        self, kinds: Jobs, copies: Values, machines: int, tick: int, ceiling: int, control: Control
+        self, paths: Paths, copies: Values, machines: int, guess: Floats, control: Control
     ) -> None: ...
     def refute(self, lowest: int, highest: int, work: int) -> None: ...
     def cover(self) -> list[tuple[float, list[int]]]: ...

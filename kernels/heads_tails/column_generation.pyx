@@ -9,7 +9,6 @@ request.
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from bnb.kernels.heads_tails.jobs cimport Jobs
 from bnb.kernels.heads_tails.paths cimport Paths
 from bnb.kernels.runtime.base cimport ceil_div, vectorised
 from bnb.kernels.runtime.control cimport Control
@@ -25,7 +24,7 @@ cdef int ROUTE_JOBS = 16
 
 @cython.final
 cdef class ColumnGeneration:
-    """Each of `kinds` stands for `copies` identical jobs, and is at least a tick long."""
+    """Each job of `paths` stands for `copies` identical ones. It sets their weights as it goes."""
 
     cdef Control control
     cdef Paths paths
@@ -44,15 +43,14 @@ cdef class ColumnGeneration:
     cdef readonly bint settled       # no weights refute `bound` itself
     cdef public bint thorough        # go on to the fewest paths, even once they are few enough
 
-    def __init__(self, Jobs kinds not None, copies, int machines, int64_t tick, int64_t ceiling,
+    def __init__(self, Paths paths not None, copies, int machines, guess,
                  Control control not None):
-        """No target will exceed `ceiling`."""
+        """No target will exceed that of `paths`. `guess` has the first weights, from 0 to 1."""
         self.control, self.machines = control, machines
-        self.count, self.copies = kinds.count, copies
-        trial = np.zeros(self.count, np.int64)
-        self.trial, self.paths = trial, Paths(kinds, trial, tick, ceiling)
-        self.path = np.empty(self.paths.horizon + 1, np.int32)
-        self.best = kinds.processing / kinds.processing.max()
+        self.count, self.copies = len(copies), copies
+        self.trial, self.paths = paths.weights, paths
+        self.path = np.empty(self.paths.horizon + 2, np.int32)
+        self.best = guess
         inverse = control.array((self.count, self.count), np.float64)
         np.fill_diagonal(inverse, 1)  # at first, every job has a machine to itself
         self.inverse, self.duals, self.column = inverse, np.ones(self.count), np.empty(self.count)

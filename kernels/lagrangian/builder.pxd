@@ -22,4 +22,4 @@ cdef class NetworkBuilder:
     cdef int add_node(self, int job, int64_t cost, int64_t tag) noexcept nogil
     cdef void add_arc(self, int tail, int head) noexcept nogil
     cdef int32_t* add_arcs(self, int64_t count) noexcept nogil
-    cdef PathNetwork finish(self, int n_jobs, int64_t ceiling, int paths)
+    cdef PathNetwork finish(self, int n_jobs, int64_t ceiling, int paths, pairs=*)

@@ -54,7 +54,7 @@ cdef class NetworkBuilder:
         self.n_arcs += count
         return <int32_t*>self.heads.data + self.n_arcs - count
 
-    cdef PathNetwork finish(self, int n_jobs, int64_t ceiling, int paths):
+    cdef PathNetwork finish(self, int n_jobs, int64_t ceiling, int paths, pairs=None):
         cdef int index, sink = self.add_node(n_jobs + 1, 0, 0)
         self.control.check()
         if self.full:
@@ -75,4 +75,5 @@ cdef class NetworkBuilder:
                 head[index] = heads[index] if heads[index] >= 0 else sink
         self.control.release(&self.nodes)
         self.control.release(&self.heads)
-        return PathNetwork(self.team, n_jobs, job, cost, tag, first_out, head, ceiling, paths)
+        return PathNetwork(self.team, n_jobs, job, cost, tag, first_out, head, ceiling, paths,
+                           None, pairs)

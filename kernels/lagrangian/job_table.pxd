@@ -4,11 +4,6 @@ from libc.stdint cimport int64_t, uint16_t
 from bnb.kernels.lagrangian.network cimport PathNetwork
 
 
-cdef enum:
-    LANES = 16      # jobs in one vector
-    BEYOND = 16383  # where entries saturate, so that three of them still add up in a lane
-
-
 @cython.final
 cdef class JobTable:
     cdef PathNetwork network

@@ -11,14 +11,12 @@ them lower bounds.
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
 
+from bnb.kernels.lagrangian.excess cimport BEYOND, LANES, lower_by_way_of
 from bnb.kernels.lagrangian.network cimport JOB_BITS, Label, own_cost, value_beside
 from bnb.kernels.runtime.base cimport atomic_add, vectorised
 
 import numpy as np
 
-
-cdef extern from *:
-    ctypedef uint16_t* Lanes "uint16_t *__restrict"
 
 cdef enum:
     CHUNK = 64       # nodes that a thread takes at a time
@@ -111,24 +109,7 @@ cdef vectorised fill_row(JobTable table, int node) noexcept nogil:
     for arc in range(first[node], first[node + 1]):
         label = labels[other[arc]].best >> JOB_BITS
         beside = value_beside(&labels[other[arc]], job)
-        # Avoiding i-j-i costs a detour on any path. Only what an excess has beyond that is extra.
-        lower_to(row, row_of(table, other[arc]), count,
-                 to_entry(beside - label + (<int64_t>1 << shift) - 1, shift),
-                 to_entry(beside - best, shift))
+        lower_by_way_of(row, row_of(table, other[arc]), count, beside - label, beside - best, shift)
     index = job - table.first_job
     if job < table.network.n_jobs and 0 <= index < table.width:
         row[table.width + index], row[index] = row[index], BEYOND
-
-
-cdef inline uint16_t to_entry(int64_t excess, int shift) noexcept nogil:
-    assert excess >= 0, "a label is the least of its paths"
-    return min(excess >> shift, <int64_t>BEYOND)
-
-
-cdef inline void lower_to(Lanes least, Lanes theirs, int count, uint16_t detour,
-                          uint16_t step) noexcept nogil:
-    cdef int lane
-    cdef uint16_t excess
-    for lane in range(count):
-        excess = max(theirs[lane], detour) - detour + step
-        least[lane] = min(least[lane], excess)

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from bnb.kernels.lagrangian.pairs cimport surcharge
 from bnb.kernels.lagrangian.subgradient cimport Network, to_fixed
 
 
@@ -42,6 +43,7 @@ cdef class PathNetwork(Network):
     cdef int64_t[::1] cost, tag
     cdef int32_t[::1] first_out, head  # node v's arcs lead to head[first_out[v]:first_out[v + 1]]
     cdef int32_t[::1] first_in, tail   # and likewise those into it, by rising tail
+    cdef int32_t[::1] position         # on its paths, if there are pairs
     cdef object labels
     cdef Label* forward
     cdef Label* backward
@@ -52,6 +54,7 @@ cdef class PathNetwork(Network):
     cdef int64_t shortest
 
     cdef void index(self)
+    cdef void count_positions(self)
     cdef void divide(self) noexcept nogil
     cdef void reverse(self, bint late) noexcept nogil
     cdef void relax(self, bint forwards, int start, int stop) noexcept nogil
@@ -63,4 +66,7 @@ cdef class PathNetwork(Network):
 
 cdef inline int64_t own_cost(PathNetwork network, int node) noexcept nogil:
     """A node's cost and its job's price, in fixed point."""
-    return to_fixed(network.cost[node], network.precision) + network.price[network.job[node]]
+    cdef int64_t own = to_fixed(network.cost[node], network.precision)
+    if network.pairs is not None:
+        own += surcharge(network.pairs, network.job[node], network.position[node])
+    return own + network.price[network.job[node]]

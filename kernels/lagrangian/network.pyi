@@ -1,6 +1,7 @@
 from typing import Final
 
 from bnb.kernels.arrays import Floats, Indices, Values
+from bnb.kernels.lagrangian.pair_layout import Pairs
 from bnb.kernels.lagrangian.subgradient import Network
 from bnb.kernels.runtime.team import Team
 
@@ -18,4 +19,5 @@ class PathNetwork(Network):
         ceiling: int,
         paths: int = 1,
         prices: Floats | None = None,
+        pairs: Pairs | None = None,
     ) -> None: ...

@@ -22,16 +22,17 @@ cdef class PathNetwork(Network):
     Nodes are in topological order, from the source (job n_jobs) to the sink (job n_jobs + 1). A
     node's arcs lead to distinct jobs, none its own, and no path has more than 16 * n_jobs nodes.
     The bound is `paths` times the cheapest path, less the prices. `ceiling` is at least the cost
-    of any path and n_jobs times any useful price.
+    of any path and n_jobs times any useful price. The clock of `pairs` is a node's position, which
+    must then be the same on all its paths.
 
     Filtering frees before it allocates. A network must be discarded if that raises anything.
     """
 
     def __init__(self, Team team not None, int n_jobs, job, cost, tag, first_out, head,
-                 int64_t ceiling, int paths=1, prices=None):
+                 int64_t ceiling, int paths=1, prices=None, pairs=None):
         if n_jobs + 2 > JOB_MASK:
             raise ValueError("too many jobs for a network's labels")
-        self.prepare(team, n_jobs, ceiling, COST_BITS)
+        self.prepare(team, n_jobs, ceiling, COST_BITS, pairs)
         self.job, self.cost, self.tag, self.first_out, self.head = job, cost, tag, first_out, head
         self.ceiling, self.paths = ceiling, paths
         self.index()
@@ -40,7 +41,8 @@ cdef class PathNetwork(Network):
 
     def __reduce__(self):
         arrays = map(np.asarray, (self.job, self.cost, self.tag, self.first_out, self.head))
-        return PathNetwork, (self.team, self.n_jobs, *arrays, self.ceiling, self.paths, self.prices)
+        priced = self.prices, self.pairs and self.pairs.pairs
+        return PathNetwork, (self.team, self.n_jobs, *arrays, self.ceiling, self.paths, *priced)
 
     cdef void index(self):
         """Derive the reverse arcs, and make room for labels."""
@@ -57,6 +59,15 @@ cdef class PathNetwork(Network):
             self.divide()
             self.team.run_if(self.n_arcs > WORTH_TWO_THREADS, reverse_halves, <void*>self)
         self.control.check()
+        if self.pairs is not None:
+            self.count_positions()
+
+    cdef void count_positions(self):
+        cdef int node
+        self.position = self.control.array(self.n_nodes, np.int32)
+        for node in range(1, self.n_nodes - 1):
+            if self.first_in[node] < self.first_in[node + 1] and self.tail[self.first_in[node]]:
+                self.position[node] = self.position[self.tail[self.first_in[node]]] + 1
 
     cdef void divide(self) noexcept nogil:
         """Choose the middle, and list the border: the nodes before it with an arc that is not."""
@@ -122,6 +133,8 @@ cdef class PathNetwork(Network):
                     second, best = min(second, max(path, best)), min(best, path)
             labels[node].detour = ((second | JOB_MASK) - (best | JOB_MASK)) | (best & JOB_MASK)
             own = to_fixed(self.cost[node], precision) + price[job]
+            if self.pairs is not None:
+                own += surcharge(self.pairs, job, self.position[node])
             assert -NO_PATH < own < NO_PATH, "a node's priced cost fits in a label"
             labels[node].best = (best & ~JOB_MASK) + job + own * (JOB_MASK + 1)
             if node & POLL_MASK == 0 and self.control.poll():
@@ -170,7 +183,8 @@ cdef class PathNetwork(Network):
         cdef int arc, chosen
         cdef int64_t best, path
         while node >= 0:
-            uses[self.job[node]] += self.paths
+            self.use(uses, self.job[node], 0 if self.pairs is None else self.position[node],
+                     self.paths)
             best, chosen = NO_PATH, -1
             for arc in range(first[node], first[node + 1]):
                 path = value_beside(&labels[other[arc]], self.job[node])

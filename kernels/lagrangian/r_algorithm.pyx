@@ -23,7 +23,7 @@ cdef class RAlgorithm(Subgradient):
     """
 
     cdef double[:, ::1] basis
-    cdef double[::1] slope, previous, image, axis
+    cdef double[::1] previous, image, axis
     cdef double factor
     cdef int strides  # along the current line
 
@@ -31,7 +31,7 @@ cdef class RAlgorithm(Subgradient):
         super().__init__(prices, step)
         self.factor = factor
         self.basis = np.eye(len(prices)) if metric is None else np.array(metric, np.float64)
-        self.slope, self.previous, self.image, self.axis = np.zeros((4, len(prices)))
+        self.previous, self.image, self.axis = np.zeros((3, len(prices)))
 
     @property
     def metric(self):
@@ -42,7 +42,6 @@ cdef class RAlgorithm(Subgradient):
         cdef int job, n_jobs = self.best.shape[0]
         cdef double ascent = 0
         for job in range(n_jobs):
-            self.slope[job] = self.uses[job] - 1
             ascent += self.slope[job] * self.direction[job]
         if ascent <= 0:
             if self.strides == 1:

@@ -6,6 +6,7 @@ from bnb.kernels.arrays import Floats
 
 class Relaxation:
     n_jobs: Final[int]
+    n_prices: Final[int]
     precision: Final[int]
     bound: Final[int]
 

@@ -13,15 +13,21 @@ cdef class Relaxation:
     rounded to fixed point before use, so the bound is exact arithmetic.
     """
 
-    cdef void prepare(self, Team team, int n_jobs, int64_t ceiling, int bits):
+    cdef void prepare(self, Team team, int n_jobs, int64_t ceiling, int bits, pairs=None,
+                      int64_t longest_path=0):
         """Choose the finest fixed point in which `ceiling` stays below 2**bits.
 
-        Prices are clipped so that n_jobs of them together stay below it too.
+        Prices are clipped so that n_jobs of them together stay below it too, or as many as the
+        `longest_path` has jobs.
         """
         self.team, self.control, self.n_jobs = team, team.control, n_jobs
         self.precision = min(bits - (<object>ceiling).bit_length(), 10)
-        self.max_price = (<int64_t>1 << bits) // max(n_jobs, 1)
-        self.price = np.zeros(n_jobs + 2, np.int64)
+        self.max_price = (<int64_t>1 << bits) // max(n_jobs, longest_path, 1)
+        self.price, self.n_prices = np.zeros(n_jobs + 2, np.int64), n_jobs
+        if pairs is not None:
+            self.pairs = PairPrices(pairs, n_jobs, self.control)
+            self.n_prices += pairs.n_prices
+            self.max_price //= 2  # the other half is for surcharges
 
     cdef void set_prices(self, const double* prices) noexcept nogil:
         cdef int job
@@ -30,12 +36,32 @@ cdef class Relaxation:
         for job in range(self.n_jobs):
             self.price[job] = llround(fmin(fmax(prices[job] * scale, -most), most))
             self.total_price += self.price[job]
+        if self.pairs is not None:
+            self.pairs.set_prices(prices + self.n_jobs, scale, self.max_price)
 
     cdef void evaluate(self, int32_t* uses) noexcept nogil:
-        """Solve at the prices set: store `value`, and add each job's uses to `uses`.
+        """Solve at the prices set: store `value`, and use() each job of the solution.
 
         If the run halts meanwhile, both may be anything.
         """
+
+    cdef void use(self, int32_t* uses, int job, int clock, int count) noexcept nogil:
+        uses[job] += count
+        if self.pairs is not None and job < self.n_jobs:
+            self.pairs.count(job, clock, count)
+
+    cdef void find_slope(self, const int32_t* uses, const double* prices,
+                         double* slope) noexcept nogil:
+        """A subgradient of the last evaluation."""
+        cdef int index
+        for index in range(self.n_jobs):
+            slope[index] = uses[index] - 1
+        for index in range(self.n_jobs, self.n_prices):
+            slope[index] = self.pairs.slope[index - self.n_jobs]
+            if prices[index] < 0:
+                slope[index] = -slope[index]
+            elif prices[index] == 0:
+                slope[index] = fmax(slope[index], 0)
 
     @property
     def bound(self):
@@ -52,8 +78,8 @@ cdef class Network(Relaxation):
 
     cdef void set_label_prices(self, prices):
         cdef const double[::1] values = np.append(prices, 0.0)
-        if values.shape[0] != self.n_jobs + 1:
-            raise ValueError("there must be one price a job")
+        if values.shape[0] != self.n_prices + 1:
+            raise ValueError(f"there must be {self.n_prices} prices")
         self.set_prices(&values[0])
         self.prices = np.array(prices)
 
@@ -64,7 +90,7 @@ cdef class Subgradient:
     def __init__(self, prices, double step=1.0, int patience=2):
         self.current = np.array(prices, np.float64)
         self.best = np.array(prices, np.float64)
-        self.direction = np.zeros(len(prices))
+        self.direction, self.slope = np.zeros((2, len(prices)))
         self.uses = np.zeros(len(prices) + 2, np.int32)
         self.step, self.patience, self.value = step, patience, -INFINITY
 
@@ -75,8 +101,8 @@ cdef class Subgradient:
 
     def run(self, Relaxation relaxation not None, int steps, int64_t target):
         """Take up to `steps` steps, aiming at `target`. Ends early once it is reached."""
-        if relaxation.n_jobs != self.best.shape[0]:
-            raise ValueError("there must be one price a job")
+        if relaxation.n_prices != self.best.shape[0]:
+            raise ValueError(f"there must be {relaxation.n_prices} prices")
         self.settled = False
         with nogil:
             while steps > 0 and self.bound < target and not self.settled:
@@ -89,6 +115,7 @@ cdef class Subgradient:
                     self.bound, self.value, self.settled = NEVER, INFINITY, True
                     break
                 self.bound = max(self.bound, to_whole(relaxation.value, relaxation.precision))
+                relaxation.find_slope(&self.uses[0], &self.current[0], &self.slope[0])
                 self.observe(ldexp(relaxation.value, -relaxation.precision))
                 if not self.settled:
                     self.move(ldexp(relaxation.value, -relaxation.precision), target)
@@ -99,7 +126,7 @@ cdef class Subgradient:
         self.improved, self.settled = value > self.value, True
         self.value = fmax(self.value, value)
         for job in range(self.best.shape[0]):
-            self.settled &= self.uses[job] == 1
+            self.settled &= self.slope[job] == 0
             if self.improved:
                 self.best[job] = self.current[job]
 
@@ -113,12 +140,12 @@ cdef class Subgradient:
         elif self.failures >= self.patience:
             self.step, self.failures = 0.95 * self.step, 0
         for job in range(n_jobs):
-            slope += (self.uses[job] - 1) * <double>(self.uses[job] - 1)
+            slope += self.slope[job] * self.slope[job]
             previous += self.direction[job] * self.direction[job]
         # The new direction bisects the angle between the subgradient and the old direction.
         cdef double deflection = sqrt(slope / previous) if previous > 1e-9 else 0
         for job in range(n_jobs):
-            self.direction[job] = self.uses[job] - 1 + deflection * self.direction[job]
+            self.direction[job] = self.slope[job] + deflection * self.direction[job]
             length += self.direction[job] * self.direction[job]
         cdef double stride = self.step * (target - value) / fmax(length, 0.25 * slope)
         for job in range(n_jobs):

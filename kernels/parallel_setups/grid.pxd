@@ -1,8 +1,12 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from bnb.kernels.lagrangian.network cimport Label
 from bnb.kernels.lagrangian.subgradient cimport Relaxation
+
+
+cdef enum:
+    NOBODY = 0xFFFF  # the neighbour of a path's first or last job
 
 
 cdef struct Candidate:  # a neighbour, as seen from one time
@@ -27,7 +31,8 @@ cdef class TimeGrid(Relaxation):
     cdef int n_items, n_lasting, horizon, paths, longest_setup, middle
     cdef int64_t tick, ceiling, shortest
     cdef const int32_t[::1] job, release, length
-    cdef bint splits
+    cdef bint splits, is_constrained
+    cdef const uint8_t[:, ::1] closed  # by end and item, if it is constrained
     cdef list storage
     cdef Pass forward, backward
     cdef int64_t unclaimed  # ticks; apart from the fields that both threads keep reading
@@ -40,5 +45,6 @@ cdef class TimeGrid(Relaxation):
     cdef Label* at(self, Pass* side, int item, int time) noexcept nogil
     cdef void join(self, int32_t* uses) noexcept nogil
     cdef void trace(self, Pass* side, int item, int time, int beside, int32_t* uses) noexcept nogil
+    cdef void label_backward(self) noexcept nogil
     cdef void look_ahead(self, const double* prices) noexcept nogil
     cdef int64_t onward(self, int item, int end, int beside) noexcept nogil

@@ -13,6 +13,7 @@ cimport cython
 from bnb.kernels.lagrangian.network cimport (
     COST_BITS, JOB_BITS, JOB_MASK, NO_PATH, tagged, value_beside
 )
+from bnb.kernels.lagrangian.pairs cimport surcharge
 from bnb.kernels.lagrangian.subgradient cimport to_fixed
 from bnb.kernels.runtime.base cimport NEVER, atomic_add
 from bnb.kernels.runtime.team cimport Team
@@ -21,16 +22,18 @@ import numpy as np
 
 
 cdef enum:
-    NOBODY = 0xFFFF             # the neighbour of a path's first or last job
     WORTH_TWO_THREADS = 5000    # cells
     CLAIM = 8                   # ticks that a pass takes at a time
 
 
 @cython.final
 cdef class TimeGrid(Relaxation):
-    """`paths` times the cheapest path through `ticks`, free of i-j-i repeats, less the prices."""
+    """`paths` times the cheapest path through `ticks`, free of i-j-i repeats, less the prices.
 
-    def __init__(self, Team team not None, ticks, int n_jobs, int paths):
+    With `closed` cells it has only backward labels, and is a part of ClassGrids.
+    """
+
+    def __init__(self, Team team not None, ticks, int n_jobs, int paths, closed=None):
         self.ticks, self.paths, self.tick, self.horizon = ticks, paths, ticks.tick, ticks.horizon
         self.job, self.release, self.length = ticks.job, ticks.release, ticks.length
         self.n_items, self.n_lasting = len(ticks.job), np.count_nonzero(ticks.length)
@@ -40,7 +43,9 @@ cdef class TimeGrid(Relaxation):
         # No job is then worth running past the horizon, so the grid may end there.
         self.max_price = to_fixed(self.tick * self.horizon, self.precision)
         self.storage = []
-        self.prepare_pass(&self.forward, True, ticks.setup.T)
+        self.closed, self.is_constrained = closed, closed is not None
+        if closed is None:
+            self.prepare_pass(&self.forward, True, ticks.setup.T)
         self.prepare_pass(&self.backward, False, ticks.setup)
         # The passes overlap by the longest setup, which must leave something to share.
         self.splits = (team.size > 1 and 8 * self.longest_setup <= self.horizon
@@ -73,7 +78,8 @@ cdef class TimeGrid(Relaxation):
         return side.labels + <size_t>item * (self.horizon + 2) + time + 1
 
     cdef inline int64_t cost(self, int item, int end) noexcept nogil:
-        return to_fixed(self.tick * end, self.precision) + self.price[self.job[item]]
+        return (to_fixed(self.tick * end, self.precision) + self.price[self.job[item]]
+                + surcharge(self.pairs, self.job[item], end))
 
     cdef void relax(self, Pass* side) noexcept nogil:
         """Label ticks from one end, as far as `n_steps` and while any are unclaimed."""
@@ -113,7 +119,7 @@ cdef class TimeGrid(Relaxation):
         cdef int length = self.length[item]
         cdef int end = time + length if side.forwards else self.horizon - time
         cdef Label* label = self.at(side, item, time + length)
-        if end - length < self.release[item]:
+        if end - length < self.release[item] or (self.is_constrained and self.closed[end, item]):
             label[0] = (label - 1)[0]
             return
         cdef const int32_t* setup = side.setup + item * self.n_items
@@ -125,7 +131,8 @@ cdef class TimeGrid(Relaxation):
             candidate += 1
         cdef int64_t own = self.cost(item, end) * (JOB_MASK + 1), earlier
         best, second = best + own, second + own
-        if side.forwards:  # cover the earlier ends too; backwards, the new start is always best
+        # Cover the earlier ticks too. Backwards the new start is best, unless it is constrained.
+        if side.forwards or self.is_constrained:
             label -= 1
             earlier = (label.best & ~JOB_MASK) | (label.detour & JOB_MASK)
             second = min(second, label.best + (label.detour & ~JOB_MASK),
@@ -197,6 +204,8 @@ cdef class TimeGrid(Relaxation):
             while value_beside(self.at(side, item, time - 1), beside) == path:
                 time -= 1
             time -= self.length[item]
+            if self.pairs is not None:
+                self.pairs.count(self.job[item], self.horizon - time, self.paths)
             setup, best, chosen = side.setup + item * self.n_items, 0, -1
             for other in range(self.n_items):
                 path = value_beside(self.at(side, other, max(time - setup[other], -1)), item)
@@ -207,12 +216,15 @@ cdef class TimeGrid(Relaxation):
             uses[self.job[chosen]] += self.paths
             beside, item, time = item, chosen, time - setup[chosen]
 
+    cdef void label_backward(self) noexcept nogil:
+        self.backward.n_steps, self.unclaimed = self.horizon + 1, NEVER
+        self.relax(&self.backward)
+
     cdef void look_ahead(self, const double* prices) noexcept nogil:
         """Compute every backward label, for onward()."""
         cdef int item
         self.set_prices(prices)
-        self.backward.n_steps, self.unclaimed = self.horizon + 1, NEVER
-        self.relax(&self.backward)
+        self.label_backward()
         self.shortest = 0
         for item in range(self.n_items):
             self.shortest = min(

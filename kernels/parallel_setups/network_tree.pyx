@@ -8,7 +8,8 @@ a search by orders of magnitude.
 cimport cython
 from libc.stdint cimport int64_t, uint16_t
 
-from bnb.kernels.lagrangian.job_table cimport BEYOND, JobTable, row_of
+from bnb.kernels.lagrangian.excess cimport BEYOND, combine, worst_job
+from bnb.kernels.lagrangian.job_table cimport JobTable, row_of
 from bnb.kernels.lagrangian.network cimport (
     JOB_BITS, JOB_MASK, NO_PATH, Label, PathNetwork, own_cost, value_beside
 )
@@ -16,7 +17,7 @@ from bnb.kernels.lagrangian.subgradient cimport to_whole
 from bnb.kernels.parallel_setups.prefix cimport extra_of, is_placed, machines_of, prefix_of
 from bnb.kernels.parallel_setups.shop cimport Machine, Shop
 from bnb.kernels.parallel_setups.turn_tree cimport TurnTree
-from bnb.kernels.runtime.base cimport NEVER, Move, vectorised
+from bnb.kernels.runtime.base cimport NEVER, Move
 from bnb.kernels.search.tree cimport BY_BOUND, FIRST_RULE, Walk, cut, emit
 
 
@@ -152,25 +153,3 @@ cdef class NetworkTree(TurnTree):
 cdef inline int64_t to_go(PathNetwork network, int node) noexcept nogil:
     """The cheapest way on from a labelled node, the node itself left out."""
     return (network.backward[node].best >> JOB_BITS) - own_cost(network, node)
-
-
-cdef inline uint16_t lesser(uint16_t one, uint16_t other) noexcept nogil:
-    return min(one, other)  # in 16 bits, where C would widen a sum
-
-
-cdef vectorised combine(uint16_t* once, uint16_t* never, const uint16_t* row,
-                        int width) noexcept nogil:
-    """Add one machine's row to the excesses of some machines together."""
-    cdef int job
-    for job in range(width):
-        once[job] = lesser(lesser(once[job] + row[job], never[job] + row[width + job]), BEYOND)
-        never[job] = lesser(never[job] + row[job], BEYOND)
-
-
-cdef vectorised worst_job(const uint16_t* rest, const uint16_t* row, int width,
-                          uint16_t* excess) noexcept nogil:
-    cdef uint16_t worst = 0
-    cdef int job
-    for job in range(width):
-        worst = max(worst, lesser(row[job] + rest[job], row[width + job] + rest[width + job]))
-    excess[0] = worst

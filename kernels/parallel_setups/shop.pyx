@@ -46,6 +46,9 @@ cdef class Shop:
             last[machine] = job
         return np.asarray(end)[:self.n_jobs]
 
+    def cost(self, plan):
+        return int(self.ends(plan).sum())
+
     def mean_duration(self, const int[:, ::1] plan):
         """How long a job and its setup take under a plan: the instance's scale of time. Never 0."""
         cdef int[::1] last = np.full(self.n_machines, self.n_jobs, np.intc)

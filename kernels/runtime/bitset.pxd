@@ -2,6 +2,8 @@
 
 from libc.stdint cimport uint64_t
 
+from bnb.kernels.runtime.base cimport lowest_bit
+
 
 cdef inline int words_for(int count) noexcept nogil:
     return (count + 63) >> 6
@@ -13,6 +15,21 @@ cdef inline bint contains(const uint64_t* members, int item) noexcept nogil:
 
 cdef inline void insert(uint64_t* members, int item) noexcept nogil:
     members[item >> 6] |= (<uint64_t>1) << (item & 63)
+
+
+cdef inline void remove(uint64_t* members, int item) noexcept nogil:
+    members[item >> 6] &= ~((<uint64_t>1) << (item & 63))
+
+
+cdef inline int next_member(const uint64_t* members, int item, int words) noexcept nogil:
+    """The first from `item` on, or -1."""
+    cdef uint64_t rest
+    while item >> 6 < words:
+        rest = members[item >> 6] >> (item & 63)
+        if rest:
+            return item + lowest_bit(rest)
+        item = (item | 63) + 1
+    return -1
 
 
 cdef inline bint is_subset(const uint64_t* part, const uint64_t* whole, int words) noexcept nogil:

@@ -1,4 +1,6 @@
-"""Stable orders of many jobs, several times sooner than by NumPy's own stable sort."""
+"""Orders and groups of jobs."""
+
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +11,10 @@ FEWEST = 2000  # below this, the extra passes cost more than they save
 
 
 def stable_order(*keys: NDArray[np.integer]) -> Indices:
-    """The indices by the first key, then by the next, and last by index."""
+    """The indices by the first key, then by the next, and last by index.
+
+    For many jobs it is several times quicker than NumPy's own stable sort.
+    """
     count = len(keys[0])
     bits = count.bit_length()
     if count < FEWEST or any(int(np.ptp(key)) >> (63 - bits) for key in keys):
@@ -25,3 +30,9 @@ def stable_order(*keys: NDArray[np.integer]) -> Indices:
         packed &= (1 << bits) - 1
         order = packed if order is None else order[packed]
     return np.asarray(order, np.int32)
+
+
+def numbered(keys: Iterable[Hashable]) -> Indices:
+    """One number for equal keys, counting from 0 in order of appearance."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int32)

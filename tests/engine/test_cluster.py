@@ -24,22 +24,6 @@ from tests.support import STRATEGIES, assert_optimal, solve
 cluster = pytest.importorskip("bnb.engine.cluster")
 
 
-@pytest.fixture
-def replies(monkeypatch):
-    """Send even small rounds to the cluster, in small tasks, and list the workers that reply."""
-    workers, receive = [], cluster.Cluster._receive
-
-    def spy(self, search, number, reply):
-        workers.append(self._threads[number].address)
-        receive(self, search, number, reply)
-
-    monkeypatch.setattr(cluster.Cluster, "_receive", spy)
-    monkeypatch.setattr("bnb.engine.search.LOCAL_DIVES", 0)
-    monkeypatch.setattr("bnb.engine.search.FIRST_NODES", 2)
-    monkeypatch.setattr(cluster, "FIRST_SECONDS", 0.001)
-    return workers
-
-
 @every_problem
 def test_workers_reach_the_optimum(kind, client, replies):
     (instance, optimum), strategy = searched(kind, 10_000), STRATEGIES[kit.KINDS.index(kind) % 2]

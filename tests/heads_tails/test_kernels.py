@@ -15,12 +15,12 @@ from bnb.kernels.heads_tails.jackson import list_schedule
 from bnb.kernels.heads_tails.paths import Paths
 from bnb.kernels.heads_tails.repacking import repack
 from bnb.kernels.heads_tails.subset_sum import fullest_subset
-from bnb.kernels.heads_tails.windows import tighten
 from bnb.kernels.runtime.control import Control
 from bnb.problems.heads_tails import long_and_short
 from bnb.solvers.encoding import plan_of
 from bnb.solvers.heads_tails.params import Params
 from bnb.solvers.heads_tails.rounding import round_paths
+from bnb.solvers.heads_tails.windows import tighten
 from tests.heads_tails.support import every_schedule, instances, jobs_of, optimum, rows_of
 from tests.support import solve
 

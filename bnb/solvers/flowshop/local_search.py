@@ -1,6 +1,7 @@
 """Annealing of the best order so far, on all of a run's threads."""
 
 from bnb.engine.pipeline import Stage
+from bnb.kernels.arrays import Indices
 from bnb.kernels.flowshop.annealing import anneal
 from bnb.kernels.flowshop.shop import Shop
 from bnb.solvers.encoding import plan_of
@@ -29,7 +30,7 @@ class LocalSearch:
     def cool(self, moves: int) -> None:
         """One cooling on each thread, of `moves` on one thread and half as many on more."""
         run, params, shop, orders = self.run, self.params, self.shop, [self.order]
-        moves //= min(run.team.size, 2)
+        moves //= min(run.team.size, 2) * (params.deadline_divisor if shop.has_deadlines else 1)
         hot = self.typical_time * min(1.0, (moves / shop.n_jobs / params.hot_moves) ** 0.5)
         seed, self.seed = self.seed, self.seed + run.team.size
         course = moves, hot, hot / params.cooling, params.reach
@@ -40,5 +41,8 @@ class LocalSearch:
                 )
             )
         finally:  # an order from a cooling that was cut short is still an order
-            self.order = min(orders, key=lambda order: (shop.cost(order), order.tobytes()))
+            self.order = min(orders, key=self._rank)
             run.offer(plan_of(self.order))
+
+    def _rank(self, order: Indices) -> tuple[int, int, bytes]:
+        return self.shop.lateness(order), self.shop.cost(order), order.tobytes()

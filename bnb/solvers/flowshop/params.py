@@ -12,6 +12,7 @@ class Rule(Enum):
     PRICES = "the search for better prices than the first"
     EXACT_LAGS = "lags as fine as is affordable, and not a tick coarser"
     EXTENDED_NETWORK = "G2"
+    CLOCK = "G1 laid out by machine 0's clock, for deadlines"
     PER_JOB_BOUNDS = "holding one job at a time to exactly once"
     PRECEDENCE = Dominance("Proposition 1")
     RIVAL = Dominance("Propositions 2 and 3")
@@ -35,6 +36,7 @@ class Params:
     published_moves: int = 20  # for each triple, in place of the paper's dynasearch
     most_first_moves: int = 2 * 10**6  # so that the bound soon has its turn
     most_moves: int = 3 * 10**7  # about a second
+    deadline_divisor: int = 4  # of the moves, as each must then count the lateness too
     hot_moves: int = 4000  # a job: a shorter cooling has no time to undo a hot start
     cooling: int = 25  # the first temperature over the last
     reach: int = 16  # places that a job may move: further moves are seldom accepted
@@ -67,6 +69,18 @@ class Params:
     burst: tuple[int, int, int] = 4, 10, 25  # jobs for each step between fixings; least; most
     published_memory: int = 3  # steps a job over which its gain is judged; the r-algorithm gets 1
     stall: float = 0.02  # of the gap: a smaller gain ends the pricing
+
+    # G1 under constraints.
+    price_room: int = 4  # how much dearer constraints may make a job than any would otherwise be
+    most_pairs: int = 600  # precedences with a price: the r-algorithm is quadratic in them
+    pair_unit: float = 10  # positions over which a pair's price accrues, to move like a job's
+    clock_gap: float = 4  # typical times: a larger gap under deadlines is worth a network by clock
+    clock_arcs: tuple[int, ...] = 10**7, 3 * 10**8  # before fixing: in a rough one, and a fine one
+    nodes_per_triple: int = 50  # of jobs: a small instance is searched sooner than priced finely
+    bytes_per_node: int = 100
+    fewest_clock_ticks: int = 4  # in a typical time: with fewer, rough prices are of no use
+    clock_step: float = 1  # typical times, on moving from the rough one to the fine one
+    clock_widths: tuple[int, ...] = 1000, 4000, 16_000  # of its beams
 
     # Beams on G1. A wider one is dearer, and likelier to find the optimum or to prove it.
     early_width: int = 4  # a job

@@ -4,8 +4,10 @@ import math
 from collections.abc import Generator
 from functools import cached_property
 from itertools import count, takewhile
+from typing import TypeVar
 
 from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
+from bnb.kernels.arrays import Indices
 from bnb.kernels.flowshop.blend import BlendTree
 from bnb.kernels.flowshop.shop import Relations
 from bnb.kernels.lagrangian.subgradient import Subgradient
@@ -14,12 +16,16 @@ from bnb.solvers.flowshop.blend import PARTS, best_blend
 from bnb.solvers.flowshop.bounds import named_bounds
 from bnb.solvers.flowshop.encoding import FlowshopEncoding
 from bnb.solvers.flowshop.extended import Core, Extended
+from bnb.solvers.flowshop.feasibility import FlowshopFeasibility
 from bnb.solvers.flowshop.lags import Lags
+from bnb.solvers.flowshop.layouts import ByClock, ByPosition, Layout
 from bnb.solvers.flowshop.local_search import LocalSearch
 from bnb.solvers.flowshop.params import Params, Rule
 from bnb.solvers.lagrangian import tentative
 from bnb.solvers.rules import Common
 from bnb.solvers.solver import Solver
+
+LayoutT = TypeVar("LayoutT", bound=Layout)
 
 
 class FlowshopSolver(Solver[FlowshopEncoding]):
@@ -31,7 +37,11 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
         self.blend = best_blend(self.encoding.shop)
         self.local_search = LocalSearch(run, params, self.encoding.shop, self.blend)
         run.raise_bound(self.blend.bound if run.uses(Rule.BLEND) else 0)
-        run.offer(plan_of(self.blend.order[:: 1 if run.uses(Common.HEURISTIC) else -1]), False)
+        order = self.blend.order[:: 1 if run.uses(Common.HEURISTIC) else -1]
+        if self.encoding.instance._constraints.in_force:
+            yield from self._first_feasible(order)
+        else:
+            run.offer(plan_of(order), repair=False)
 
         small = n_jobs <= params.small and self.method == "auto" and run.uses(Common.SHORTCUT)
         moves = (params.small_moves if small else n_jobs) * n_jobs**2
@@ -43,13 +53,27 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
                 yield Stage("lag network", method, optional=True)
         yield Stage("search", self._by_blends)
 
+    def _first_feasible(self, order: Indices) -> Stages:
+        search = FlowshopFeasibility(
+            self.run, self.encoding, self.blend.typical_time, self.params.reach
+        )
+        yield from search.stages(search.starts(plan_of(order)))
+        self.local_search.order = search.plan[:, 0].copy()
+
     def _auto(self) -> Stages:
         run, params, n_jobs = self.run, self.params, self.n_jobs
-        lags = Lags(run, params, self._relations, self.blend, published=False)
+        lags = Lags(self._layout(ByPosition).lay_out(self.local_search.order))
         if n_jobs <= params.medium:
             lags.converge(params.early_steps * n_jobs, self.local_search.target)
             yield self._beam(lags, params.early_width * n_jobs)
-        lags.converge(params.steps * n_jobs + params.spare_steps, self.local_search.target)
+        self._converge(lags)
+        if self.encoding.shop.has_deadlines and run.uses(Rule.CLOCK):
+            yield self._beam(lags, params.small_width)
+            is_far = run.cutoff - run.lower_bound > params.clock_gap * lags.typical_time
+            applies = is_far or not run.uses(Common.SHORTCUT)
+            yield Stage("clock network", self._by_clock, lags, applies=applies, optional=True)
+        if run.best is None and not run.restricted:  # there is no cutoff to build G2 under
+            lags.prove()
         if run.restricted:
             yield from self._dive_under_rising_cutoffs(lags, *params.restricted_slack)
 
@@ -73,6 +97,26 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
             if not run.can_sweep:
                 yield from self._dive_under_rising_cutoffs(lags, *params.dive_slack)
         lags.prove()
+
+    def _converge(self, lags: Lags) -> None:
+        steps = self.params.steps * len(lags.prices) + self.params.spare_steps
+        lags.converge(steps, self.local_search.target)
+
+    def _by_clock(self, by_position: Lags) -> Stages:
+        """Where deadlines fight the objective. It gives way to G2 if it is no better than G1."""
+        run, params = self.run, self.params
+        order = self.local_search.order if run.best is None else run.best[:, 0]
+        rough, fine = (self._layout(ByClock).lay_out(order, arcs) for arcs in params.clock_arcs)
+        if 2 * fine.loss > run.cutoff - run.lower_bound and run.uses(Common.SHORTCUT):
+            return
+        if fine.tick < rough.tick < rough.typical_time / params.fewest_clock_ticks:
+            self._converge(lags := Lags(rough))
+            fine.prices, fine.first_step = lags.prices, params.clock_step * lags.typical_time
+        self._converge(lags := Lags(fine))
+        if lags.method.value > by_position.method.value or not run.uses(Common.SHORTCUT):
+            for width in params.clock_widths:
+                yield self._beam(lags, width)
+            lags.prove()
 
     def _prove_extended(self, core: Core) -> Stages:
         params = self.params
@@ -128,7 +172,7 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
 
     def _price_as_published(self) -> Generator[Stage, None, Lags]:
         params, n_jobs = self.params, self.n_jobs
-        lags = Lags(self.run, params, self._relations, self.blend, published=True)
+        lags = Lags(self._layout(ByPosition).lay_out(self.local_search.order), published=True)
         lags.reduce()
         lags.converge(
             params.published_steps * n_jobs + params.spare_steps, self.local_search.target
@@ -154,6 +198,9 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
 
         anneal = Turn("heuristic", self.local_search.cool, run.uses(Common.HEURISTIC))
         yield Rounds([Turn("search", dive), anneal], params.round_moves, params.round_growth)
+
+    def _layout(self, kind: type[LayoutT]) -> LayoutT:
+        return kind(self.run, self.params, self.encoding, self._relations, self.blend)
 
     def _beam(self, lags: Lags, width: int) -> Stage:
         applies = self.run.uses(Common.HEURISTIC)

@@ -9,11 +9,12 @@ from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.list_tree import ListTree
 from bnb.kernels.heads_tails.loads import MOST_JOBS, list_loads
 from bnb.kernels.heads_tails.packing_tree import PackingTree
-from bnb.kernels.heads_tails.windows import tighten
 from bnb.kernels.runtime.control import INFINITE
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.heads_tails.params import Params, Rule
 from bnb.solvers.heads_tails.path_bound import PathBound
+from bnb.solvers.heads_tails.windows import tighten
+from bnb.solvers.rules import Common
 from bnb.solvers.solver import Context
 
 
@@ -52,7 +53,7 @@ class Branching(ABC):
     def narrowed(self, target: int, work: int) -> Jobs:
         """The jobs with tightened windows. If there is no room for them, that ends the run."""
         run = self.run
-        if run.hooked or not run.uses(Rule.WINDOWS):  # hooks must see the true start times
+        if run.hooked or not run.uses(Common.WINDOWS):  # hooks must see the true start times
             return self.jobs
         jobs = tighten(self.jobs, target, work, run.control)
         if jobs is None:
@@ -75,7 +76,7 @@ class ByBlocks(Branching):
         return self.params.blocks_share, self.params.block_work * self.jobs.count
 
     def tree(self, target: int, work: int) -> Tree:
-        edge_finding = self.run.uses(Rule.WINDOWS)
+        edge_finding = self.run.uses(Common.WINDOWS)
         return CarlierTree(self.jobs, self.narrowed(target, work), target, edge_finding)
 
 

@@ -9,7 +9,7 @@ from bnb.solvers.rules import Dominance
 class Rule(Enum):
     BOUNDS = "the quick bounds that open a solve"
     WEIGHTS = "the path bound"
-    WINDOWS = "energetic reasoning and edge finding"
+    SHAVING = "cutting off the ends of constrained windows"
     CARLIER = Dominance("branching on blocks, for one machine")
     COVER = Dominance("branching on whole machines")
     PACKING = Dominance("filling one machine at a time, without heads or tails")
@@ -62,3 +62,25 @@ class Params:
     most_loads: int = 200_000
     listing_work: int = 500  # for each load
     bytes_per_load: int = 200  # with the copies made in sorting them
+
+    # Under constraints: annealing.
+    move_work: int = 2  # a job, in each move
+    cooling_moves: int = 1000  # for each pair of jobs: several coolings then beat a longer one
+    hot: float = 0.15  # typical times of lateness
+    cooling: int = 20  # the first temperature over the last
+
+    # Under constraints: rounding.
+    shift_noise: float = 0.3  # in the choice of path, so that no two attempts are alike
+    shift_tries: int = 4  # paths tried in one step, before the attempt is given up
+    polish_moves: int = 2  # for each pair of jobs, to mend what the program does not know
+
+    # Under constraints: targets and the search.
+    test_work: int = 500_000  # what Python takes to test some windows
+    test_job_work: int = 2000  # a job, on top
+    energy_work: int = 10**7  # the most for energetic reasoning in one test
+    energy_passes: int = 4  # its usual work, over the cube of the jobs
+    most_rows: int = 700  # jobs and shifts to weigh: the simplex basis is dense
+    shift_work: int = 30_000  # what Python takes to lay out each
+    shift_pivot_work: int = 2  # times what the program counts
+    most_parts: int = 32  # of a window, one of which shaving tries to cut off
+    turn_work: int = 60  # a job, at each node

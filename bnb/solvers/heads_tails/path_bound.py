@@ -49,7 +49,9 @@ def make_program(
     kind_of_member = np.empty_like(order)
     kind_of_member[order] = np.cumsum(is_new) - 1
     kinds, copies = jobs.subset(members[order[is_new]]), np.bincount(kind_of_member)
-    columns = ColumnGeneration(kinds, copies, machines, tick, ceiling, control)
+    paths = Paths(kinds, np.zeros(n_kinds, np.int64), tick, ceiling)
+    guess = kinds.processing / kinds.processing.max()
+    columns = ColumnGeneration(paths, copies, machines, guess, control)
     return Program(columns, members, kind_of_member, tick)
 
 

@@ -4,10 +4,13 @@ import numpy as np
 
 from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
 from bnb.kernels.heads_tails.full_tree import FullTree
+from bnb.kernels.heads_tails.jackson import list_schedule
 from bnb.kernels.heads_tails.subset_sum import MOST_ITEMS, bytes_for, fullest_subset
+from bnb.solvers.constraints.machines import ParallelFeasibility
 from bnb.solvers.encoding import plan_of
 from bnb.solvers.heads_tails.bounds import longest_job, named_bounds, opening_bounds
 from bnb.solvers.heads_tails.branching import branchings
+from bnb.solvers.heads_tails.constrained import Constrained
 from bnb.solvers.heads_tails.encoding import HeadsTailsEncoding
 from bnb.solvers.heads_tails.local_search import LocalSearch
 from bnb.solvers.heads_tails.params import Params, Rule
@@ -20,9 +23,14 @@ class HeadsTailsSolver(Solver[HeadsTailsEncoding]):
     encode, bounds, params = HeadsTailsEncoding, named_bounds, Params()
 
     def stages(self) -> Stages:
+        self.run.raise_bound(longest_job(self.encoding.jobs))
+        if (shop := self.encoding.constrained) is None:
+            return self._plain()
+        return self._under_constraints(ParallelFeasibility(self.run, shop, self.encoding.order))
+
+    def _plain(self) -> Stages:
         run, params, jobs = self.run, self.params, self.encoding.jobs
         self.local_search = LocalSearch(run, params, jobs)
-        run.raise_bound(longest_job(jobs))
         run.offer(self.local_search.plan, repair=False)
         yield self._repair()
         yield Stage("bounds", self._bound, applies=run.uses(Rule.BOUNDS), once=True)
@@ -45,6 +53,28 @@ class HeadsTailsSolver(Solver[HeadsTailsEncoding]):
             Turn("subset sum", self._split_in_two, is_one_subset_sum and heuristic),
         ]
         yield Rounds(turns, work)
+
+    def _under_constraints(self, feasibility: ParallelFeasibility) -> Stages:
+        run, params, jobs = self.run, self.params, self.encoding.jobs
+        solver, plan = Constrained(run, params, feasibility), list_schedule(jobs)
+        starts = np.empty(jobs.count, np.int64)
+        starts[plan[:, 0]] = jobs.ends(plan) - jobs.processing[plan[:, 0]]
+        yield from feasibility.stages(starts, [Turn("targets", solver.refute_from_above)])
+
+        work = params.first_work + params.first_work_per_job * jobs.count
+        turns = [
+            Turn("targets", solver.refute_from_below),
+            Turn("local search", solver.anneal, run.uses(Common.HEURISTIC)),
+            Turn("rounding", solver.round, run.uses(Common.HEURISTIC)),
+            Turn("targets", solver.refute_from_above),
+        ]
+        if not run.restricted:
+            yield Rounds([*turns, Turn("trees", solver.dive)], work)
+        for doubling in range(params.rounds_under_prune):
+            for name, action, applies in turns:
+                yield Stage(name, action, work << doubling, applies=applies, once=True)
+        yield Stage("repair", run.offer, feasibility.plan, once=True)
+        yield Stage("search", lambda: run.search(solver.tree()))
 
     def _bound(self) -> None:
         for bound in opening_bounds(self.encoding.jobs, self.params, self.run.control):

@@ -16,7 +16,7 @@ def guess_prices(encoding: ParallelSetupsEncoding, plan: Plan, params: Params) -
     """
     n_jobs, machines = encoding.shop.n_jobs, encoding.shop.n_machines
     job, machine = plan[plan[:, 1].argsort(kind="stable")].T
-    end = encoding.shop.ends(plan)[job] * 1.0
+    end = encoding.timing.ends(plan)[job] * 1.0
     follows = np.append(False, machine[1:] == machine[:-1])
     setup = np.where(follows, encoding.setup[np.roll(job, 1), job], 0)
     ready, start = np.where(follows, np.roll(end, 1) + setup, 0), end - encoding.processing[job]

@@ -1,6 +1,7 @@
 """Annealing for ever longer, on all of a run's threads."""
 
 from bnb.engine.pipeline import Stage
+from bnb.kernels.machines.annealing import ListAnnealer
 from bnb.kernels.parallel_setups.annealing import Annealer
 from bnb.solvers.encoding import Plan
 from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
@@ -15,6 +16,8 @@ class LocalSearch:
     def __init__(self, run: Context, params: Params, encoding: ParallelSetupsEncoding, plan: Plan):
         self.run, self.params, self.encoding, self.plan = run, params, encoding, plan
         self.moves = min(params.first_moves * len(plan) ** 2, params.most_first_moves)
+        if encoding.constrained is not None:
+            self.moves //= params.constrained_divisor
         self.seed = run.seed
 
     @property
@@ -24,23 +27,24 @@ class LocalSearch:
     @property
     def mean_wait(self) -> float:
         """How much moving a job may matter: it holds up a queue as long as jobs tend to wait."""
-        waiting = self.cost - int(self.encoding.release.sum() + self.encoding.processing.sum())
-        return max(waiting / len(self.plan), self.encoding.shop.mean_duration(self.plan))
+        encoding, timing = self.encoding, self.encoding.timing
+        waiting = int((timing.ends(self.plan) - encoding.release - encoding.processing).sum())
+        return max(waiting / len(self.plan), timing.mean_duration(self.plan))
 
     def next_stage(self) -> Stage:
         """Each anneals for twice as long as the last."""
-        self._catch_up()
+        self.best()
         moves, self.moves = self.moves, 2 * self.moves
         applies = self.run.uses(Common.HEURISTIC)
         return Stage("local search", self.anneal, moves, applies=applies, once=True)
 
     def anneal(self, moves: int) -> None:
-        run, params, shop = self.run, self.params, self.encoding.shop
-        self._catch_up()
+        run, params, shop = self.run, self.params, self.encoding.timing
+        self.best()
         # Two chains even on one thread, so that a second thread halves the time.
         seeds = range(self.seed, self.seed + max(run.team.size, 2))
         self.seed = seeds.stop
-        chains = [Annealer(shop, run.control, self.plan, seed) for seed in seeds]
+        chains = [self._chain(seed) for seed in seeds]
         hot = self.mean_wait / params.hot_divisor
         cold = shop.mean_duration(self.plan) / params.cold_divisor
 
@@ -51,9 +55,16 @@ class LocalSearch:
         try:
             run.team.each(cool)
         finally:  # a run that is out of time still wants what was found
-            self.plan = min(chains, key=lambda chain: chain.cost).plan
+            self.plan = min((chain.plan for chain in chains), key=self.encoding.cost)
             run.offer(self.plan)
 
-    def _catch_up(self) -> None:
+    def _chain(self, seed: int) -> Annealer | ListAnnealer:
+        if self.encoding.constrained is None:
+            return Annealer(self.encoding.shop, self.run.control, self.plan, seed)
+        return ListAnnealer(self.encoding.constrained, self.run.control, self.plan, seed)
+
+    def best(self) -> Plan:
+        """Its plan, once it has caught up with the run's."""
         if self.run.best is not None:
             self.plan = min(self.plan, self.run.best, key=self.encoding.cost)
+        return self.plan

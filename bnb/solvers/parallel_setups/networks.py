@@ -8,10 +8,10 @@ from bnb.kernels.parallel_setups.network_tree import NetworkTree
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.lagrangian import Ascent, PricedNetwork, Tentative
 from bnb.solvers.parallel_setups.params import Rule
-from bnb.solvers.parallel_setups.pricing import Pricing
+from bnb.solvers.parallel_setups.pricing import PlainPricing
 
 
-def search_networks(pricing: Pricing) -> Stages:
+def search_networks(pricing: PlainPricing) -> Stages:
     """Search ever larger networks, until one holds every schedule below the incumbent.
 
     A narrow network is quick to build, and mostly holds a best schedule all the same: that
@@ -40,7 +40,7 @@ def search_networks(pricing: Pricing) -> Stages:
 
 
 class Network(PricedNetwork[PathNetwork]):
-    def __init__(self, pricing: Pricing, limit: int) -> None:
+    def __init__(self, pricing: PlainPricing, limit: int) -> None:
         run, self.params, self.shop = pricing.run, pricing.params, pricing.encoding.shop
         grid, method = pricing.grid, pricing.method
         arcs = min(run.control.spare() // self.params.bytes_per_arc, self.params.most_arcs)

@@ -10,6 +10,7 @@ class Rule(Enum):
     ROOT_BOUND = "the bounds that need no prices"
     NETWORK = "the grid, and the networks built from it"
     BEAM = "the beams on a network"
+    JOB_TABLE = "holding one job at a time to exactly once, on constrained grids"
     ARC_SWAP = Dominance("an arc, if its two jobs are better swapped whatever surrounds them")
     FS_ACTIVE = Dominance("Theorem 2")
     SWAP = Dominance("Corollary 1")
@@ -22,10 +23,12 @@ class Params:
     list_work_per_cell: int = 8  # of the grid: what a sweep, at jobs**3 for each place, may cost
     least_list_width: int = 2  # a job: a narrower sweep of them proves nothing
     most_rule_work: int = 10**9  # beyond, annealing uses the time better than a priority rule
+    most_first_rule_work: int = 10**7  # under constraints, where it runs whatever the limits
 
     # Annealing. More moves give a better cutoff, and so smaller networks.
     first_moves: int = 10  # of a chain, for each pair of jobs
     most_first_moves: int = 2_000_000  # so that the bound soon has its turn
+    constrained_divisor: int = 3  # of those, as a move under constraints takes far longer
     hot_divisor: int = 2  # the mean wait, over the first temperature
     cold_divisor: int = 15  # a duration, over the last
 
@@ -36,6 +39,7 @@ class Params:
     bytes_per_cell: int = 128  # its labels, and the network builder's beside them
     fewest_ticks: int = 8  # in a duration: with fewer, the preemptive bound is the better
     rough_ticks: int = 64  # in a duration: enough to find rough prices
+    rough_class_cells: int = 250_000  # of all the rough grids under constraints, if that is coarser
     rough_saving: int = 3  # how much coarser a rough grid must be, to be worth pricing first
 
     # First prices, read off a schedule.
@@ -53,6 +57,19 @@ class Params:
     easy_gap: float = 1.2  # durations, for each `easy_jobs`: searching then beats pricing on
     easy_jobs: int = 60
     stall: float = 0.1  # durations: a stride that gains no more is the last
+
+    # Grids under constraints. They cannot be filtered, so only the hard instances are priced fully.
+    most_pairs: int = 300  # precedences that get a price: the r-algorithm is quadratic in them
+    pair_unit: float = 2.0  # durations over which it accrues, so that it moves like a job's
+    first_widths: tuple[int, ...] = 128, 1024  # of the beams before the prices are refined
+    last_widths: tuple[int, ...] = 4096, 16384  # and after
+    most_split_pairs: int = 50  # with more, each keeps its one price
+    split_offsets: tuple[int, ...] = -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6  # durations
+    split_step: float = 2  # durations
+    split_dilation: float = 6  # of the r-algorithm, which has many more prices to learn
+    refining_steps: int = 100  # between looks at the progress
+    refined_gap: float = 2  # durations: searching then beats pricing on
+    refining_stall: float = 0.02  # of the gap: a smaller gain ends it
 
     # Networks and their beams. A wider beam is dearer, and likelier to find or prove the optimum.
     most_arcs: int = 20_000_000

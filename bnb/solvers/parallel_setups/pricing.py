@@ -1,31 +1,37 @@
 """The Lagrangian bound: prices for the jobs, found on a grid of jobs and times."""
 
 import math
+from abc import ABC, abstractmethod
+from typing import Generic, TypeVar
 
 from bnb.engine.pipeline import Stages
+from bnb.kernels.arrays import Floats, Values
 from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
+from bnb.kernels.lagrangian.subgradient import Relaxation
 from bnb.kernels.parallel_setups.grid import TimeGrid
 from bnb.kernels.runtime.control import TooLarge
 from bnb.solvers.lagrangian import Ascent
 from bnb.solvers.parallel_setups.guess import guess_prices
 from bnb.solvers.parallel_setups.local_search import LocalSearch
-from bnb.solvers.parallel_setups.ticks import choose_ticks, to_ticks
+from bnb.solvers.parallel_setups.ticks import Ticks, choose_ticks, to_ticks
 from bnb.solvers.rules import Common
+
+GridT = TypeVar("GridT", bound=Relaxation)
 
 MAX_CEILING = 2**58  # leaves a grid's labels room in 64 bits
 
 
-class Pricing:
+class Pricing(ABC, Generic[GridT]):
     """Once optimised, it has the finest `grid` and the `method` that has priced it."""
 
-    grid: TimeGrid
+    grid: GridT
     method: RAlgorithm
 
     def __init__(self, local_search: LocalSearch) -> None:
         self.local_search, plan = local_search, local_search.plan
         self.run, self.params = local_search.run, local_search.params
         self.encoding = local_search.encoding
-        shop, room = self.encoding.shop, self.run.control.spare()
+        shop, room = self.encoding.timing, self.run.control.spare()
         self.duration = shop.mean_duration(plan)
         # A job is worth no more than it would cost to run it last.
         self.span = int(shop.ends(plan).max()) + int(self.encoding.processing.max() + self.duration)
@@ -40,24 +46,32 @@ class Pricing:
     def optimise(self) -> Stages:
         """Raise the bound on each grid in turn. Raises TooLarge if the times overflow a label."""
         params, shop, local_search = self.params, self.encoding.shop, self.local_search
-        prices = guess_prices(self.encoding, local_search.plan, params)
-        ascent = Ascent(prices, params.first_step * local_search.mean_wait)
+        ascent = Ascent(self._first_prices(), params.first_step * local_search.mean_wait)
         for index, tick in enumerate(self.ticks):
-            ticks = to_ticks(self.encoding, tick, self.span)
-            if ticks.ceiling * shop.n_machines > MAX_CEILING:
-                raise TooLarge("the times are too large for a grid's labels")
+            self.grid = self._lay_out(tick)
             ascent = self.run.keep(f"grid {len(self.ticks) - index}", ascent)
-            self.grid = TimeGrid(self.run.team, ticks, shop.n_jobs, shop.n_machines)
             self.method = RAlgorithm(ascent.prices, ascent.step, metric=ascent.metric)
             yield from self._ascend(ascent)
             ascent.metric = None if tick > self.ticks[-1] else ascent.metric  # large to save
             step = params.refined_step * self.duration
             ascent = Ascent(self.method.prices, step, steps=shop.n_jobs // 2)
 
+    def _first_prices(self) -> Floats:
+        return guess_prices(self.encoding, self.local_search.plan, self.params)
+
+    @abstractmethod
+    def _lay_out(self, tick: int) -> GridT: ...
+
+    def _to_ticks(self, tick: int, earliest: Values | None = None) -> Ticks:
+        ticks = to_ticks(self.encoding, tick, self.span, earliest)
+        if ticks.ceiling * self.encoding.timing.n_machines > MAX_CEILING:
+            raise TooLarge("the times are too large for a grid's labels")
+        return ticks
+
     def _ascend(self, ascent: Ascent) -> Stages:
-        run, params, method, n_jobs = self.run, self.params, self.method, self.encoding.shop.n_jobs
+        run, params, method, n_jobs = self.run, self.params, self.method, self.grid.n_prices
         stride, before = max(params.stride, n_jobs // params.jobs_per_stride_step), -math.inf
-        easy = params.easy_gap * max(n_jobs / params.easy_jobs, 1) * self.duration
+        easy = params.easy_gap * max(self.grid.n_jobs / params.easy_jobs, 1) * self.duration
         # No relaxation passes the annealer's plan, even if a prune hook has refused it.
         target = min(run.cutoff, self.local_search.cost)
         while True:
@@ -80,3 +94,9 @@ class Pricing:
             if steps % params.stride == 0 and (steps // params.stride).bit_count() == 1:
                 yield self.local_search.next_stage()
                 target = min(run.cutoff, self.local_search.cost)
+
+
+class PlainPricing(Pricing[TimeGrid]):
+    def _lay_out(self, tick: int) -> TimeGrid:
+        shop = self.encoding.shop
+        return TimeGrid(self.run.team, self._to_ticks(tick), shop.n_jobs, shop.n_machines)

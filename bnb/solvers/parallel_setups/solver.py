@@ -1,17 +1,24 @@
 """The methods for parallel setups, each in rising order of effort. See docs/parallel-setups.md."""
 
+from collections.abc import Callable
+
 from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
 from bnb.kernels.parallel_setups.dispatch import PriorityRule, by_release, by_rule
+from bnb.kernels.parallel_setups.grid_tree import PreemptiveTree
 from bnb.kernels.parallel_setups.list_tree import ListTree, obeys_triangle
 from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
+from bnb.kernels.parallel_setups.shop import Shop
 from bnb.kernels.parallel_setups.turn_tree import PlainTree
+from bnb.kernels.runtime.control import Control
 from bnb.kernels.search.tree import Tree
+from bnb.solvers.constraints.machines import ParallelFeasibility
 from bnb.solvers.parallel_setups.bounds import named_bounds, unreleased_bound
+from bnb.solvers.parallel_setups.constrained import ConstrainedPricing
 from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
 from bnb.solvers.parallel_setups.local_search import LocalSearch
 from bnb.solvers.parallel_setups.networks import search_networks
 from bnb.solvers.parallel_setups.params import Params, Rule
-from bnb.solvers.parallel_setups.pricing import Pricing
+from bnb.solvers.parallel_setups.pricing import PlainPricing
 from bnb.solvers.rules import Common
 from bnb.solvers.solver import Solver
 
@@ -22,8 +29,13 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
 
     def stages(self) -> Stages:
         self.plan = by_release(self.encoding.shop)  # the best so far, whatever a prune hook says
+        if (shop := self.encoding.constrained) is not None:
+            yield from self._under_constraints(
+                ParallelFeasibility(self.run, shop, self.encoding.order)
+            )
+            return
         self.run.offer(self.plan, repair=False)
-        yield Stage("bounds", self._bound)
+        yield Stage("bounds", self._bound, self.encoding.shop)
         yield from self._auto() if self.method == "auto" else self._nessah()
 
     def _nessah(self) -> Stages:
@@ -36,20 +48,43 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         if n_jobs**2 * self.encoding.shop.n_machines <= params.most_rule_work:
             yield self._priority_rule(PriorityRule.PRTF)
         if n_jobs <= params.few_jobs:
-            yield self._sweep_of_lists(params.wide_beam)
+            yield self._sweep(self._unpriced_tree, params.wide_beam)
         local_search = LocalSearch(run, params, self.encoding, self.plan)
         yield local_search.next_stage()
 
         if run.uses(Rule.NETWORK) and n_jobs <= params.most_items:
-            pricing = Pricing(local_search)
+            pricing = PlainPricing(local_search)
             # With few jobs or long waits, lists may be done in a fraction of the grid's time.
             width = params.list_work_per_cell * pricing.cells // n_jobs**3
             if width >= params.least_list_width * n_jobs:
-                yield self._sweep_of_lists(min(width, params.wide_beam))
+                yield self._sweep(self._unpriced_tree, min(width, params.wide_beam))
             yield Stage("prices", _by_networks, pricing, applies=bool(pricing.ticks), optional=True)
             del pricing  # and with it the grid
 
-        tree = self._unpriced_tree()
+        yield from self._dive_and_anneal(self._unpriced_tree(), local_search)
+
+    def _under_constraints(self, feasibility: ParallelFeasibility) -> Stages:
+        run, params, encoding, windows = self.run, self.params, self.encoding, feasibility.windows
+        if self.n_jobs**2 * encoding.shop.n_machines <= params.most_first_rule_work:
+            self.plan = by_rule(encoding.shop, PriorityRule.PRTF, Control())
+        yield from feasibility.stages(encoding.shop.ends(self.plan) - encoding.processing)
+        relaxed = Shop(
+            encoding.instance.machines, windows.earliest, encoding.processing, encoding.setup
+        )
+        yield Stage("bounds", self._bound, relaxed)
+        tree = PreemptiveTree(windows, run.uses(Common.SYMMETRY), self.relaxation)
+        if self.n_jobs <= params.few_jobs:
+            yield self._sweep(lambda: tree, params.narrow_beam)
+        local_search = LocalSearch(run, params, encoding, feasibility.plan)
+        yield local_search.next_stage()
+        if run.uses(Rule.NETWORK) and self.n_jobs <= params.most_items:
+            pricing = ConstrainedPricing(local_search, windows)
+            yield Stage("prices", pricing.search, applies=bool(pricing.ticks), optional=True)
+            del pricing  # and with it the grids
+        yield from self._dive_and_anneal(tree, local_search)
+
+    def _dive_and_anneal(self, tree: Tree, local_search: LocalSearch) -> Stages:
+        run, n_jobs = self.run, self.n_jobs
         if run.restricted:
             yield Stage("search", run.search, tree)
             return
@@ -61,8 +96,8 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         anneal = Turn("local search", local_search.anneal, run.uses(Common.HEURISTIC))
         yield Rounds([Turn("search", dive), anneal], local_search.moves)
 
-    def _bound(self) -> None:
-        self.relaxation = PreemptiveBound(self.encoding.shop, self.run.control)
+    def _bound(self, shop: Shop) -> None:
+        self.relaxation = PreemptiveBound(shop, self.run.control)
         if self.run.uses(Rule.ROOT_BOUND):
             self.run.raise_bound(self.relaxation.value)
             if self.method == "auto":
@@ -77,9 +112,9 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         applies = self.run.uses(Common.HEURISTIC)
         return Stage("priority rules", dispatch, rule, applies=applies, once=True)
 
-    def _sweep_of_lists(self, width: int) -> Stage:
+    def _sweep(self, tree: Callable[[], Tree], width: int) -> Stage:
         def sweep() -> None:
-            self.run.sweep(self._unpriced_tree(), width)
+            self.run.sweep(tree(), width)
 
         applies = self.run.uses(Common.SHORTCUT) and not self.run.hooked
         return Stage("bounds", sweep, applies=applies, once=True)
@@ -93,6 +128,6 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         return ListTree(self.relaxation, fs_active, run.uses(Rule.SWAP), completes)
 
 
-def _by_networks(pricing: Pricing) -> Stages:
+def _by_networks(pricing: PlainPricing) -> Stages:
     yield from pricing.optimise()
     yield from search_networks(pricing)

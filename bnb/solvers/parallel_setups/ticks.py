@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnb.kernels.arrays import Indices
+from bnb.kernels.arrays import Indices, Values
 from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
 from bnb.solvers.parallel_setups.params import Params
 
@@ -26,6 +26,7 @@ class Ticks:
     limit: int  # no network goes further
     last_tick: int  # no left-shifted schedule ends later
     longest_setup: int
+    longest_path: int  # in jobs
     ceiling: int  # above any path's cost, and any sum of prices
     job: Indices
     release: Indices
@@ -45,24 +46,35 @@ def choose_ticks(
     cells = min(
         room // params.bytes_per_cell, params.most_cells, params.cells_per_triple * n_jobs**3
     )
-    while (items := _count_items(encoding, tick)) * (span // tick) > cells:
+    classes = 1 if encoding.constrained is None else encoding.constrained.n_classes  # a grid each
+    while classes * (items := _count_items(encoding, tick)) * (span // tick) > cells:
         tick += tick // 4 + 1
         if tick * params.fewest_ticks > duration:
             return []
     if items > params.most_items:
         return []
     rough = int(duration / params.rough_ticks)
+    if encoding.constrained is not None:
+        affordable = classes * n_jobs * span // params.rough_class_cells
+        rough = max(rough, min(affordable, int(duration / params.fewest_ticks)))
     worthwhile = rough >= params.rough_saving * tick and _count_items(encoding, rough) <= 2 * items
     return [rough, tick] if worthwhile else [tick]
 
 
-def to_ticks(encoding: ParallelSetupsEncoding, tick: int, span: int) -> Ticks:
-    """Round the times down to multiples of `tick`, with a horizon at `span`."""
+def to_ticks(
+    encoding: ParallelSetupsEncoding, tick: int, span: int, earliest: Values | None = None
+) -> Ticks:
+    """Round the times down to multiples of `tick`, with a horizon at `span`.
+
+    Where constraints give later `earliest` starts, those serve as the releases.
+    """
     horizon = span // tick + 1
     beyond = OVERRUN * horizon + 1
     # A job's remainder is not lost: it joins the release or the setup before it.
     length, remainder = np.divmod(encoding.processing, tick)
-    release, early = np.divmod(encoding.release + remainder, tick)
+    release, early = np.divmod(
+        (encoding.release if earliest is None else earliest) + remainder, tick
+    )
     setup, short = np.divmod(encoding.setup + remainder, tick)
     np.fill_diagonal(setup, 0)
     np.fill_diagonal(short, 0)
@@ -79,6 +91,7 @@ def to_ticks(encoding: ParallelSetupsEncoding, tick: int, span: int) -> Ticks:
         limit=OVERRUN * horizon,
         last_tick=int(release.max() + length.sum() + setup.max(axis=0).sum()),
         longest_setup=int(setup.max()),
+        longest_path=longest_path,
         ceiling=max(longest_path, encoding.shop.n_jobs) * (beyond + horizon) * tick,
         job=job.astype(np.int32),
         release=release[job].astype(np.int32),

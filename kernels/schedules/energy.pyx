@@ -1,46 +1,24 @@
-"""Narrows the jobs' time windows at a target makespan, by energetic reasoning.
+"""Narrows the time windows of jobs on identical machines, by energetic reasoning.
 
 However it is placed in its window, a job spends some least time inside a given interval. What the
 other jobs leave of the machines' time there limits how early or late it can run (Baptiste, Le Pape
-and Nuijten, 1999). This is no exchange argument: every schedule that meets the target obeys it.
+and Nuijten, 1999). This is no exchange argument: every schedule within the windows obeys it.
 """
 
 cimport cython
 from libc.stdint cimport int64_t
 
-from bnb.kernels.heads_tails.jobs cimport Jobs
 from bnb.kernels.runtime.control cimport Control
 
 import numpy as np
 
-cdef int FEW_JOBS = 16, MOST_JOBS = 5000
 cdef int PASS_WORK = 20000
 
 
-def tighten(Jobs jobs not None, int64_t target, int64_t work, Control control not None):
-    """The jobs with longer heads and tails, or None if no schedule meets the target.
-
-    A schedule that meets it costs the same as before. For it can be delayed until it only just
-    does, and must then still keep the new tails.
-    """
-    cdef Windows windows
-    release, delivery = jobs.release.copy(), jobs.delivery.copy()
-    # The tightest few come first: they are cheap, and often enough.
-    tightest = np.argsort(-(jobs.release + jobs.processing + jobs.delivery), kind="stable")
-    for size in sorted({min(FEW_JOBS, jobs.count), min(MOST_JOBS, jobs.count)}):
-        members = tightest[:size]
-        windows = Windows(jobs.machines, release[members], jobs.processing[members],
-                          target - delivery[members])
-        if not windows.narrow(work, control):
-            return None
-        release[members], delivery[members] = windows.release, target - np.asarray(windows.deadline)
-    if np.array_equal(release, jobs.release) and np.array_equal(delivery, jobs.delivery):
-        return jobs
-    return Jobs(jobs.machines, release, jobs.processing, delivery)
-
-
 @cython.final
-cdef class Windows:
+cdef class Energy:
+    """It narrows `release` and `deadline` in place."""
+
     cdef int machines, count
     cdef int64_t[::1] release, length, deadline
     cdef int64_t longest
@@ -50,7 +28,7 @@ cdef class Windows:
         self.release, self.length, self.deadline = release, length, deadline
         self.machines, self.count, self.longest = machines, len(length), length.max()
 
-    cdef bint narrow(self, int64_t work, Control control):
+    def narrow(self, int64_t work, Control control not None):
         """Revise until nothing changes or the work runs out. False if the jobs cannot fit."""
         release, length, deadline = map(np.asarray, (self.release, self.length, self.deadline))
         if (release + length > deadline).any():

@@ -1,0 +1,1 @@
+"""What the solvers share for declared constraints. See docs/constraints.md."""

@@ -1,0 +1,6 @@
+from bnb.kernels.arrays import Mask
+from bnb.kernels.flowshop.shop import Relations
+from bnb.kernels.search.tree import Tree
+
+class UrgentTree(Tree):
+    def __init__(self, relations: Relations, urgent: Mask) -> None: ...

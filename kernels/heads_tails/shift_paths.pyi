@@ -1,0 +1,8 @@
+from bnb.kernels.arrays import Mask, Values
+from bnb.kernels.heads_tails.paths import Paths
+from bnb.kernels.machines.windows import Windows
+
+class ShiftPaths(Paths):
+    def __init__(
+        self, windows: Windows, tick: int, shifts: Values, wanted: Mask, weights: Values
+    ) -> None: ...

@@ -1,0 +1,1 @@
+"""Parallel machines under declared constraints, whatever the objective."""

@@ -1,0 +1,3 @@
+from bnb.kernels.parallel_setups.class_grids import ClassGrids
+
+def table_bytes(grids: ClassGrids) -> int: ...

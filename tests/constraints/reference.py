@@ -1,0 +1,221 @@
+"""Small constrained instances as plain data, and exact methods that share no code with bnb."""
+
+from functools import cache
+from itertools import permutations, product
+from random import Random
+
+import pytest
+from hypothesis import strategies as st
+
+PROBLEMS = ("flowshop", "heads-tails", "parallel-setups")
+every_problem = pytest.mark.parametrize("problem", PROBLEMS)
+seeds = st.integers(0, 2**32)
+
+
+def draw(problem, seed, n_jobs=None, machines=None, odds=0.5):
+    """Rich in ties and zeros. Each kind of constraint is there by the odds."""
+    random = Random(seed)
+    n_jobs = n_jobs or random.randint(1, 7)
+    top, unit = random.choice([2, 4, 9, 30]), random.choice([1, 1, 1, 1, 3])
+    low = random.choice([0, 1, 1])
+
+    def times(count=n_jobs, top=top, low=0):
+        return [unit * random.randint(low, top) for _ in range(count)]
+
+    def has():
+        return random.random() < odds
+
+    if problem == "flowshop":
+        data, machines = {"p1": times(low=low), "p2": times(low=low)}, 2
+        data |= {"s1": times(), "s2": times()} if has() else {}
+        span = 2 * n_jobs * top * unit // 3
+    else:
+        machines = machines or random.randint(1, 3)
+        span = n_jobs * top * unit // machines
+        data = {"machines": machines, "processing": times(low=low)}
+        data["release"] = times(top=random.choice([0, top, span // unit]))
+        if problem == "heads-tails":
+            data["delivery"] = times(top=random.choice([0, top, span // unit]))
+        else:
+            count = random.choice([3, n_jobs]) if n_jobs < 8 else 3  # families keep the states few
+            family = [random.randrange(count) for _ in range(n_jobs)]
+            rows = [times(top=random.choice([0, 1, top])) for _ in range(count)]
+            data["setup"] = [rows[each] for each in family]
+            data |= {"initial_setup": times()} if has() else {}
+    order = random.sample(range(n_jobs), n_jobs)
+    if has():
+        data["available"] = times(machines, random.choice([top, 4 * top]))
+    if has() and n_jobs > 1:
+        pairs = [sorted(random.sample(range(n_jobs), 2)) for _ in range(random.randint(1, n_jobs))]
+        data["precedence"] = [[order[one], order[other]] for one, other in pairs]
+    if has():
+        share, first = random.choice([0.2, 0.6]), max(data.get("available", [0])) + 2 * top * unit
+        latest = [
+            first + max(data.get("release", [0])) // 2 + span * k // n_jobs for k in range(n_jobs)
+        ]
+        data["deadline"] = [
+            latest[order.index(job)] + random.randint(0, top) if random.random() < share else None
+            for job in range(n_jobs)
+        ]
+    jobs = (order if random.random() < 0.7 else random.sample(order, n_jobs))[
+        : random.randint(0, 3)
+    ]
+    homes = [random.randrange(machines) for _ in range(n_jobs)]
+    if has():
+        rows = [[job for job in jobs if homes[job] == each] for each in range(machines)]
+        data["frozen"] = jobs if problem == "flowshop" else rows
+    if has() and problem != "flowshop":
+        data["eligible"] = [
+            sorted({home, random.randrange(machines)}) if has() else None for home in homes
+        ]
+    if has() and problem != "flowshop":
+        starts = [
+            [random.randint(0, span) for _ in range(random.randint(0, 3))] for _ in range(machines)
+        ]
+        rows = [[[time, time + random.randint(0, top)] for time in own] for own in starts]
+        data["breaks"] = rows if random.random() < 0.7 else [rows[0]] * machines
+    return {"problem": problem, **data}
+
+
+def entry(data, field, index, default):
+    value = data[field][index] if field in data else None
+    return default if value is None else value
+
+
+def size(data):
+    return len(data["p1" if "p1" in data else "release"])
+
+
+def end_of(data, job, machine, last, free, released):
+    """Of a job on a parallel machine, or None if it may not run there."""
+    if "setup" in data:
+        free += entry(data, "initial_setup", job, 0) if last is None else data["setup"][last][job]
+    start, length = max(free, released, data["release"][job]), data["processing"][job]
+    for begin, end in sorted(entry(data, "breaks", machine, [])):
+        if start < end and start + length > begin:
+            start = end
+    allowed = machine in entry(data, "eligible", job, [machine])
+    on_time = start + length <= entry(data, "deadline", job, start + length)
+    return start + length if allowed and on_time else None
+
+
+def ends_of(data, job, first, second):
+    """Of a job on the two machines of a flowshop."""
+    first += entry(data, "s1", job, 0) + data["p1"][job]
+    return first, max(first, second + entry(data, "s2", job, 0)) + data["p2"][job]
+
+
+def optimum(data):
+    """(cost, operations), or None. A dynamic program over subsets, with plain dominance."""
+    n_jobs, pairs = size(data), data.get("precedence", [])
+    in_series = data["problem"] == "flowshop"
+    machines = 2 if in_series else data["machines"]
+    frozen = [data.get("frozen", [])] if in_series else data.get("frozen", [[]] * machines)
+    rows = data.get("setup", [[]] * n_jobs)
+    sibling = [rows.index(row) for row in rows]
+    start = (0, *data.get("available", [0] * machines), *[0] * n_jobs)
+    level = {(frozenset(), (None,) * machines): [(start, ())]}  # values: cost, frees, releases
+
+    def moves(placed, lasts, values):
+        cost, free, released = values[0], values[1 : machines + 1], values[machines + 1 :]
+        for job, machine in product(set(range(n_jobs)) - placed, range(len(frozen))):
+            due = [each for each in frozen[machine] if each not in placed]
+            is_frozen = any(job in row for row in frozen)
+            if any(b == job and a not in placed for a, b in pairs) or due[:1] != [job] * is_frozen:
+                continue
+            if in_series:
+                ends = ends_of(data, job, *free)
+                if ends[1] <= entry(data, "deadline", job, ends[1]):
+                    done = [(job, m, ends[m] - data[f"p{m + 1}"][job], ends[m]) for m in (0, 1)]
+                    yield job, lasts, (cost + ends[1], *ends, *released), done
+                continue
+            end = end_of(data, job, machine, lasts[machine], free[machine], released[job])
+            if end is not None:
+                total = cost + end if "setup" in data else max(cost, end + data["delivery"][job])
+                later = [
+                    0 if each == job else max(time, end * ([job, each] in pairs))
+                    for each, time in enumerate(released)
+                ]
+                last = (*lasts[:machine], sibling[job], *lasts[machine + 1 :])
+                after = (total, *free[:machine], end, *free[machine + 1 :], *later)
+                yield job, last, after, [(job, machine, end - data["processing"][job], end)]
+
+    for _ in range(n_jobs):
+        following = {}
+        for (placed, lasts), states in level.items():
+            for values, operations in states:
+                for job, last, after, done in moves(placed, lasts, values):
+                    following.setdefault((placed | {job}, last), {})[after] = (*operations, *done)
+        level = {key: _undominated(states) for key, states in following.items()}
+    return min(
+        ((v[0], list(done)) for states in level.values() for v, done in states), default=None
+    )
+
+
+def _undominated(states):
+    kept = []
+    for values in sorted(states):
+        if not any(all(map(int.__le__, other, values)) for other, _ in kept):
+            kept.append((values, states[values]))
+    return kept
+
+
+@cache
+def solved(problem, seed, *arguments):
+    data = draw(problem, seed, *arguments)
+    return data, optimum(data)
+
+
+def schedules(data):
+    """Every left-shifted schedule that obeys the constraints, each as operations by machine."""
+    n_jobs, found = size(data), set()
+    in_series = data["problem"] == "flowshop"
+    machines = 1 if in_series else data["machines"]
+    frozen = [data.get("frozen", [])] if in_series else data.get("frozen", [[]] * machines)
+    for order in permutations(range(n_jobs)):
+        if any(order.index(a) > order.index(b) for a, b in data.get("precedence", [])):
+            continue
+        for homes in product(range(machines), repeat=n_jobs):
+            lanes = [[job for job in order if homes[job] == each] for each in range(machines)]
+            if all(lane[: len(jobs)] == jobs for lane, jobs in zip(lanes, frozen, strict=True)):
+                found.add(_timed(data, order, homes))
+    return found - {None}
+
+
+def _timed(data, order, homes):
+    free, last = list(data.get("available", [0] * data.get("machines", 2))), {}
+    ends, operations = {}, []
+    for job in order:
+        if data["problem"] == "flowshop":
+            free = ends_of(data, job, *free)
+            if free[1] > entry(data, "deadline", job, free[1]):
+                return None
+            operations += [(job, m, free[m] - data[f"p{m + 1}"][job], free[m]) for m in (0, 1)]
+            continue
+        machine = homes[job]
+        released = max((ends[a] for a, b in data.get("precedence", []) if b == job), default=0)
+        end = end_of(data, job, machine, last.get(machine), free[machine], released)
+        if end is None:
+            return None
+        ends[job], free[machine], last[machine] = end, end, job
+        operations.append((job, machine, end - data["processing"][job], end))
+    return tuple(sorted(operations, key=lambda row: row[1]))
+
+
+def stretched(data):
+    """The instance in far finer units, from a timestamp on, with its optimum."""
+    random, origin = Random(str(data)), 1_700_000_000
+
+    def stretch(value, shift):
+        if isinstance(value, list):
+            return [stretch(each, shift) for each in value]
+        return None if value is None else shift + value * 10_007 + (value and random.randrange(999))
+
+    data = {"available": [0] * data.get("machines", 2)} | data
+    instants = {"release", "available", "deadline", "breaks"}
+    lengths = {"p1", "p2", "s1", "s2", "processing", "delivery", "setup", "initial_setup"}
+    for field in sorted(data.keys() & (instants | lengths)):
+        data[field] = stretch(data[field], origin * (field in instants))
+    if "breaks" in data:
+        data["breaks"] = [list(map(sorted, own)) for own in data["breaks"]]
+    return data, optimum(data)
