@@ -10,19 +10,20 @@ demo: .venv/built.stamp
 	$(BIN)/bnb generate taillard --jobs 50 --seed 1328042058 | $(BIN)/bnb solve -
 
 test: .venv/test.stamp
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
 
 lint: .venv/lint.stamp types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint $(filter %.pyx %.pxd,$(SOURCES)) \
-		tests/toy/tree.pyx
+		tests/toy/tree.pyx examples/makespan/flowshop.pyx
 
 # mypy and import-linter must see kernels/ where it is installed, as bnb/kernels.
 types: $(PYTHON_ENV)
-	rm -rf build/typed && mkdir -p build/typed && cp -r bnb build/typed/
+	rm -rf build/typed && mkdir -p build/typed && cp -r bnb tests/typed/user.py examples/deliveries.py build/typed/
 	find kernels -name '*.py' -o -name '*.pyi' | tar cf - -T - | tar xf - -C build/typed/bnb
-	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../mypy bnb
+	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../mypy \
+		bnb user.py deliveries.py
 	find build/typed -name '*.pyi' | while read stub; do mv $$stub $${stub%i}; done
 	cd build/typed && $(abspath $(BIN))/lint-imports --no-cache --no-logo ../../pyproject.toml
 

@@ -6,9 +6,11 @@ The names in `__all__` are the public interface. Every submodule is internal.
 from bnb._version import __version__
 from bnb.api import lower_bounds, solve
 from bnb.batch import solve_many
-from bnb.engine.custom import Problem
-from bnb.engine.result import Progress, Result, Solution, Stats, Status, StopReason
+from bnb.engine.custom import Problem, StateNode
+from bnb.engine.hooks import BoundHook, PruneHook
+from bnb.engine.result import HookStats, Progress, Result, Solution, Stats, Status, StopReason
 from bnb.files.reader import read
+from bnb.own.compiled_problem import CompiledProblem
 from bnb.plots import plot_gantt, plot_progress
 from bnb.problems import from_dict
 from bnb.problems.flowshop import Flowshop
@@ -20,8 +22,11 @@ from bnb.problems.unit_delay import UnitDelay
 from bnb.problems.validation import InstanceError
 
 __all__ = [
+    "BoundHook",
+    "CompiledProblem",
     "Flowshop",
     "HeadsTails",
+    "HookStats",
     "Instance",
     "InstanceError",
     "Node",
@@ -29,8 +34,10 @@ __all__ = [
     "ParallelSetups",
     "Problem",
     "Progress",
+    "PruneHook",
     "Result",
     "Solution",
+    "StateNode",
     "Stats",
     "Status",
     "StopReason",

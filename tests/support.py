@@ -4,16 +4,16 @@ from random import Random
 
 from hypothesis import strategies as st
 
+from bnb import registry
 from bnb.engine.options import Options
 from bnb.registry import solver_for
 from bnb.solvers.flowshop.params import Rule as FlowshopRule
 from bnb.solvers.heads_tails.params import Rule as HeadsTailsRule
 from bnb.solvers.parallel_setups.params import Rule as ParallelSetupsRule
 from bnb.solvers.rules import Common
-from bnb.solvers.run import PlanRun
 from bnb.solvers.unit_delay.params import Rule as UnitDelayRule
 
-STRATEGIES = ("depth-first", "best-first")
+STRATEGIES = ("depth-first", "best-first", "beam")
 RULES = {
     rule.name.lower().replace("_", " "): rule
     for rules in (Common, FlowshopRule, HeadsTailsRule, ParallelSetupsRule, UnitDelayRule)
@@ -29,7 +29,9 @@ def solve(instance, without=(), **options):
 def start(instance, without=(), **options):
     """A run that has yet to be executed. A name that is no solver's rule is a KeyError."""
     rules = {RULES[name.lower().replace("-", " ")] for name in without}
-    return PlanRun(solver_for, instance, Options(**options), rules)
+    if Common.HEURISTIC in rules:  # under a prune hook, it is a source of schedules too
+        rules.add(Common.FREE_RUN)
+    return registry.start(instance, Options(**options), rules)
 
 
 def encode(instance):

@@ -18,7 +18,7 @@ import pybnb
 from scipy import LowLevelCallable
 
 import bnb
-from bench.sheet import Measurement, Sheet
+from bench.sheet import Measurement, Sheet, summary
 from bnb.problems import flowshop, heads_tails, parallel_setups, unit_delay
 from tests.support import solve
 
@@ -203,4 +203,32 @@ def constrained(sheet: Sheet) -> None:
     sheet.show(["Problem", "Gap under 2%", "Mean gap %", "Worst gap %"], map(row, FAMILIES))
 
 
-TABLES = {table.__name__: table for table in (node_rates, small_solves, stops, constrained)}
+def promises(sheet: Sheet) -> None:
+    """30-job flowshops with three chains of four jobs, in a Python hook and declared. 10 s each."""
+
+    def take(way: str, seed: int) -> Measurement:
+        shop, jobs = flowshop.uniform(30, seed=seed), Random(seed).sample(range(30), 12)
+        needs = {jobs[place]: jobs[place - 1] for place in range(12) if place % 4}
+
+        def too_early(node: bnb.Node) -> bool:
+            return needs.get(job := node.jobs[-1], job) not in node.jobs
+
+        if way == "declared":
+            pairs = [(before, after) for after, before in needs.items()]
+            result = bnb.solve(bnb.Flowshop(shop.p1, shop.p2, precedence=pairs), time_limit=10)
+        else:
+            result = bnb.solve(shop, prune=too_early, order_free=way == "order_free", time_limit=10)
+        return {"proved": result.status == "optimal", "gap": 100 * result.gap}
+
+    def row(way: str) -> list[object]:
+        seeds = range(3 if sheet.quick else 10)
+        runs = [sheet.measure(f"chains {way} {seed}", partial(take, way, seed)) for seed in seeds]
+        return [way, *summary(runs)[:2], max(run["gap"] for run in runs)]
+
+    header = ["Chains", "Proved", "Mean s", "Worst gap %"]
+    sheet.show(header, map(row, ("prune", "order_free", "declared")))
+
+
+TABLES = {
+    table.__name__: table for table in (node_rates, small_solves, stops, constrained, promises)
+}

@@ -1,7 +1,7 @@
 """A checkpoint's file: a header and some arrays, under a checksum, replaced atomically.
 
 Line 1 names the format and its version, line 2 is the SHA-256 of the rest, and line 3 is JSON.
-The arrays that it lists follow, in NumPy's .npy format. Nothing is pickled.
+The arrays that it lists follow, in NumPy's .npy format. Reading them runs no code.
 """
 
 import hashlib
@@ -35,6 +35,11 @@ class CheckpointFile:
 
     def refusal(self, reason: str) -> ValueError:
         return ValueError(f"cannot resume from {self.name}: {reason}")
+
+    def require_tag(self, header: Mapping[str, Any], tag: str | None) -> None:
+        if (saved := header.get("tag")) != tag:
+            under = "no checkpoint_tag" if saved is None else f"the checkpoint_tag {saved!r}"
+            raise self.refusal(f"it was written with {under}")
 
     def read(self) -> tuple[dict[str, Any], Arrays] | None:
         """What was last written, with its "format", or None if there is no file yet."""

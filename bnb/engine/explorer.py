@@ -5,9 +5,19 @@ from typing import Any, Protocol
 
 from bnb.engine.frontier import Open
 from bnb.kernels.runtime.control import Control
+from bnb.kernels.runtime.team import Team
 
-Outcome = tuple[list[Open], int, tuple[float, Any] | None, Mapping[str, int]]
-"""Of a dive: the nodes left open, the number entered, the best (cost, solution), and the cuts."""
+Counts = Mapping[Any, float]
+"""The cuts under each rule's name, and each hook's (name, "calls"), "cuts" and "seconds"."""
+
+Found = tuple[float, Any] | None
+"""The best cost and solution, if there was any."""
+
+Outcome = tuple[list[Open], int, Found, Counts]
+"""Of a dive. It begins with the nodes left open, and the number entered."""
+
+Swept = tuple[float, int, Found, Counts]
+"""Of a sweep. It begins with the bound that is proved, and the number of nodes entered."""
 
 
 class Explorer(Protocol):
@@ -26,6 +36,12 @@ class Explorer(Protocol):
 
         What is neither cut nor finished stays open, however the dive ends.
         """
+
+    def sweep(self, team: Team, width: int, cutoff: float, budget: int) -> Swept:
+        """Search from the root level by level, keeping the best `width` nodes of each."""
+
+    def place_bytes(self) -> int:
+        """What a sweep takes for each unit of its width."""
 
     def view(self, node: Open) -> Any:
         """A node as a user's ordering sees it."""

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 from bnb.engine.result import Progress, Solution
 from bnb.kernels.runtime.answers import check_function
 
-STRATEGIES = ("depth-first", "best-first")
+STRATEGIES = ("depth-first", "best-first", "beam")
 MAX_THREADS = 256
 
 
@@ -34,7 +34,9 @@ class Options:
     initial: Any = None
     prune: Any = None
     bound: Any = None
-    on_incumbent: Callable[[Solution], object] | None = None
+    order_free: bool = False
+    symmetric: bool = False
+    on_incumbent: Callable[[Solution[Any]], object] | None = None
     on_progress: Callable[[Progress], object] | None = None
     stop: StopEvent | None = None
     threads: int = 1
@@ -45,17 +47,22 @@ class Options:
 
     def __post_init__(self) -> None:
         if not callable(self.strategy) and self.strategy not in STRATEGIES:
-            raise ValueError(f"strategy must be {' or '.join(STRATEGIES)}, not {self.strategy!r}")
+            raise ValueError(
+                f"strategy must be one of {', '.join(STRATEGIES)}, not {self.strategy!r}"
+            )
         for name in ("time_limit", "node_limit", "memory_limit"):
             if getattr(self, name) is not None:
                 _check_number(name, getattr(self, name), numbers.Real, 0, math.inf)
         for name in ("gap", "absolute_gap"):
             _check_number(name, getattr(self, name), numbers.Real, 0, math.inf)
+        for name in ("order_free", "symmetric"):
+            if getattr(self, name) not in (True, False):
+                raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}")
         check_count("threads", self.threads, MAX_THREADS)
         _check_number("seed", self.seed, numbers.Integral, -math.inf, math.inf)
         for name in ("prune", "bound", "on_incumbent", "on_progress"):
             hook = getattr(self, name)
-            compiled = name in ("prune", "bound") and _is_compiled(hook)
+            compiled = name in ("prune", "bound") and is_compiled(hook)
             if hook is not None and not callable(hook) and not compiled:
                 raise TypeError(f"{name} must be callable, not {type(hook).__name__}")
             if compiled and self.executor is not None:
@@ -76,6 +83,11 @@ class Options:
         if self.executor is not None and not is_dask_client(self.executor):
             raise TypeError(f"executor must be a Dask client, not {type(self.executor).__name__}")
 
+    @property
+    def is_local(self) -> bool:
+        """Whether the search need be neither saved nor sent to a cluster, as no sweep can be."""
+        return self.checkpoint is None and self.executor is None
+
     def warn_of_slips(self) -> None:
         """To be called straight from the public function that took the options."""
         if 1 <= self.gap < math.inf:
@@ -86,8 +98,8 @@ class Options:
             )
 
 
-def check_count(name: str, value: Any, most: int) -> None:
-    _check_number(name, value, numbers.Integral, 1, most)
+def check_count(name: str, value: Any, most: int, least: int = 1) -> None:
+    _check_number(name, value, numbers.Integral, least, most)
 
 
 def is_dask_client(executor: object) -> bool:
@@ -105,6 +117,6 @@ def _check_number(name: str, value: Any, kind: type, low: float, high: float) ->
         raise ValueError(f"{name} must be {span}, not {value!r}")
 
 
-def _is_compiled(hook: object) -> bool:
+def is_compiled(function: object) -> bool:
     scipy = sys.modules.get("scipy")  # whoever made a LowLevelCallable has imported it
-    return scipy is not None and isinstance(hook, scipy.LowLevelCallable)
+    return scipy is not None and isinstance(function, scipy.LowLevelCallable)

@@ -5,7 +5,14 @@ from collections.abc import Callable, Set
 from dataclasses import asdict, dataclass, field, is_dataclass
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+if TYPE_CHECKING:  # so that a bare `Result` stays a valid annotation
+    import typing_extensions
+
+    ScheduleT = typing_extensions.TypeVar("ScheduleT", covariant=True, default=Any)
+else:
+    ScheduleT = TypeVar("ScheduleT", covariant=True)
 
 FORMAT_VERSION = 1
 
@@ -64,11 +71,11 @@ class _ScheduleField:
 
 
 @dataclass(frozen=True)
-class Solution:
+class Solution(Generic[ScheduleT]):
     """A new best solution, as `on_incumbent` receives it."""
 
     objective: float
-    schedule: Any
+    schedule: ScheduleT
     seconds: float
 
 
@@ -88,11 +95,21 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class HookStats:
+    """How often a hook was called, how many nodes it cut, and about how long it took in all."""
+
+    calls: int
+    cuts: int
+    seconds: float
+
+
+@dataclass(frozen=True)
 class Stats:
     """Where the effort went.
 
     `phases` has the seconds in each phase, `cuts` the nodes cut by each rule, and `history` the
-    (seconds, objective, lower bound) at each change of either.
+    (seconds, objective, lower bound) at each change of either. `hooks` has each hook that was
+    called, under the name of its argument to `solve`.
     """
 
     nodes: int
@@ -100,10 +117,14 @@ class Stats:
     phases: dict[str, float]
     cuts: dict[str, int]
     history: tuple[tuple[float, float | None, float], ...] = field(repr=False)
+    hooks: dict[str, HookStats] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"hooks": {}} | state)  # the pickles of 0.1.0 have none
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Generic[ScheduleT]):
     """The best solution found, and how far it is proved.
 
     `schedule` is a tuple of `Operation`s, or the best state of a `Problem` of your own. It and
@@ -115,7 +136,7 @@ class Result:
     stop_reason: StopReason
     objective: float | None
     lower_bound: float
-    schedule: Any = field(repr=False)
+    schedule: ScheduleT | None = field(repr=False)
     stats: Stats = field(repr=False)
     explanation: str | None = field(default=None, repr=False)
 
@@ -127,6 +148,8 @@ class Result:
         """The result as plain data, ready for JSON. Infinite numbers become None."""
         stats = _plain(vars(self.stats) | {"history": ()})
         stats["history"] = [[_finite(value) for value in row] for row in self.stats.history]
+        if not stats["hooks"]:
+            del stats["hooks"]
         return {
             "version": FORMAT_VERSION,
             "status": self.status.value,
@@ -141,7 +164,8 @@ class Result:
 
 
 # Not in the class bodies, where a dataclass would take it for a default.
-Result.schedule = Solution.schedule = _ScheduleField()
+for _record in (Result, Solution):
+    setattr(_record, "schedule", _ScheduleField())  # noqa: B010
 
 
 def _finite(value: float | None) -> float | None:
@@ -152,6 +176,8 @@ def _plain(value: Any) -> Any:
     """An operation, or a user's state, in the types that JSON has, as far as they go."""
     if isinstance(value, int | float | str):
         return value
+    if isinstance(value, bytes):
+        return list(value)
     if hasattr(value, "_asdict"):
         value = value._asdict()
     elif is_dataclass(value) and not isinstance(value, type):

@@ -6,14 +6,24 @@ import threading
 import time
 import warnings
 from abc import ABC, abstractmethod
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from bnb.engine.explorer import Counts
 from bnb.engine.memory import default_memory_limit
 from bnb.engine.options import Options
-from bnb.engine.result import Progress, Result, Solution, Stats, Status, StopReason, relative_gap
+from bnb.engine.result import (
+    HookStats,
+    Progress,
+    Result,
+    Solution,
+    Stats,
+    Status,
+    StopReason,
+    relative_gap,
+)
 from bnb.engine.signals import DeferredSignals
 from bnb.kernels.runtime.answers import check_answer
 from bnb.kernels.runtime.control import INFINITE, Control, Halt, TooLarge
@@ -21,7 +31,9 @@ from bnb.kernels.runtime.team import Team
 
 log = logging.getLogger("bnb")
 PROGRESS_SECONDS = 0.1
+LOG_SECONDS = 1.0  # between lines about the bound, which may rise at every dive
 MAX_HISTORY = 2000
+SWEEP_BYTES = 3 * 2**30  # what an exact sweep may take, unless a memory limit allows it more
 
 
 class Run(ABC):
@@ -48,11 +60,15 @@ class Run(ABC):
         self.nodes = 0
         self.dived = 0  # those of the nodes that a checkpoint can go on from
         self.cuts: Counter[str] = Counter()
+        self._hook_counts: dict[str, dict[str, float]] = defaultdict(
+            lambda: defaultdict(int)
+        )  # by hook
         self.warnings: list[str] = []  # for the caller, once the run is over
         self._phases: dict[str, float] = {}
         self._phase, self._phase_started = "setup", self.started
         self._history: list[tuple[float, float | None, float]] = []
-        self._next_progress = 0.0
+        self._next_progress = self._next_log = 0.0
+        self._logged_bound = lower_bound
         self._explanation: str | None = None
         self._log_level = logging.INFO
 
@@ -80,7 +96,7 @@ class Run(ABC):
         self._log_level = logging.DEBUG
         self._solve_until_halted()
 
-    def execute(self) -> Result:
+    def execute(self) -> Result[Any]:
         control, result = self.control, None
         try:
             with DeferredSignals(control):
@@ -150,9 +166,19 @@ class Run(ABC):
             elif bound > self.lower_bound:
                 self.lower_bound = bound
                 self._note_change()
+                self._log_bound()
+
+    def count(self, counts: Counts) -> None:
+        with self.lock:
+            for key, amount in counts.items():
+                if isinstance(key, str):
+                    self.cuts[key] += int(amount)
+                else:
+                    self._hook_counts[key[0]][key[1]] += amount
 
     def call(self, function: Callable[[Any], Any], argument: Any, hook: str | None = None) -> Any:
         """Call the user's code. Its exception is set aside, so that no solver takes it for ours."""
+        begun = time.perf_counter()
         try:
             answer = self.control.call(function, argument)
             if hook is not None:
@@ -160,6 +186,9 @@ class Run(ABC):
             return answer
         except BaseException as error:
             self.control.fail(error)
+        finally:
+            if hook is not None:
+                self.count({(hook, "calls"): 1, (hook, "seconds"): time.perf_counter() - begun})
         raise Halt
 
     def nodes_left(self) -> int:
@@ -169,6 +198,11 @@ class Run(ABC):
     def seconds_left(self) -> float:
         limit = self.options.time_limit
         return math.inf if limit is None else limit - self.seconds
+
+    def sweep_room(self) -> int:
+        """The bytes that a sweep may take."""
+        room = self.control.spare()
+        return min(room, SWEEP_BYTES) if self.options.memory_limit is None else room
 
     def check(self) -> None:
         """Raise Halt if the gap is closed or a limit is reached."""
@@ -207,6 +241,13 @@ class Run(ABC):
         ):
             self.control.halt("gap")
 
+    def _log_bound(self) -> None:
+        if self.lower_bound > self._logged_bound and self.seconds >= self._next_log:
+            self._logged_bound = self.lower_bound
+            self._next_log = self.seconds + min(self.seconds, LOG_SECONDS)
+            details = self.seconds, self.reported(self.lower_bound), self._phase
+            log.log(self._log_level, "%.3f s: bound %s (%s)", *details)
+
     def _standing(self) -> tuple[float | None, float]:
         """The objective, if there is one, and the lower bound, as the user should see them."""
         objective = None if self.objective == math.inf else self.reported(self.objective)
@@ -219,6 +260,7 @@ class Run(ABC):
         if self.options.on_progress is not None and self.seconds >= self._next_progress:
             self._report_progress()
             self._next_progress = self.seconds + PROGRESS_SECONDS
+        self._log_bound()
         self.save(last=False)
 
     def _report_progress(self) -> None:
@@ -227,7 +269,7 @@ class Run(ABC):
                 progress = Progress(*self._standing(), self.nodes, self.seconds, self._phase)
                 self.call(self.options.on_progress, progress, "on_progress")
 
-    def _result(self, interrupted: bool = False) -> Result:
+    def _result(self, interrupted: bool = False) -> Result[Any]:
         objective, lower_bound = self._standing()
         if objective is None:
             status = Status.INFEASIBLE if self.exhausted else Status.UNKNOWN
@@ -244,7 +286,16 @@ class Run(ABC):
         schedule = None if objective is None else self.present(self.best)
         self._enter(self._phase)
         log.info("%.3f s: %s, %s [%s, %s]", self.seconds, status, reason, lower_bound, objective)
-        stats = Stats(
-            self.nodes, self.seconds, dict(self._phases), dict(self.cuts), tuple(self._history)
+        return Result(
+            status, reason, objective, lower_bound, schedule, self._stats(), self._explanation
         )
-        return Result(status, reason, objective, lower_bound, schedule, stats, self._explanation)
+
+    def _stats(self) -> Stats:
+        self._hook_counts["bound"]["cuts"] = self.cuts["bound hook"]  # only a search can tell those
+        hooks = {
+            name: HookStats(int(tally["calls"]), int(tally["cuts"]), tally["seconds"])
+            for name, tally in self._hook_counts.items()
+            if tally["calls"]
+        }
+        phases, cuts, history = dict(self._phases), dict(self.cuts), tuple(self._history)
+        return Stats(self.nodes, self.seconds, phases, cuts, history, hooks)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
+from bnb.engine.beams import Beams
 from bnb.engine.explorer import Explorer, ExplorerFactory, Outcome
 from bnb.engine.frontier import Frontier, Open, best_first
 from bnb.engine.run import Run
@@ -49,16 +50,20 @@ class Search:
         self._news: SimpleQueue[None] = SimpleQueue()  # wakes idle threads
         self._cluster: Cluster | None = None
         self._account = Account(run.control)
+        is_beam = run.options.strategy == "beam" and run.options.is_local
+        self._beams = Beams(run, self.explorer, cutoff) if is_beam else None
 
     def advance(self, nodes: float = math.inf) -> bool:
         """Search for about `nodes` more nodes. Returns whether the search is over."""
         run = self.run
         with run.phase("search"):
+            if self._beams is not None:
+                self._beams.advance(int(min(nodes, run.nodes_left())))
             allowance = int(min(nodes, run.nodes_left()))
-            if run.options.executor is None:
-                self._drive_threads(allowance)
-            else:
+            if run.options.executor is not None:
                 self._drive_cluster(allowance)
+            elif self._beams is None or not self._beams.fits:
+                self._drive_threads(allowance)
             self._publish_bound()
             if not self.finished and run.nodes_left() <= 0:
                 run.control.halt("node_limit")
@@ -69,7 +74,8 @@ class Search:
         return max(self.bound(), self.run.lower_bound) >= min(self.cutoff, self.run.objective)
 
     def bound(self) -> float:
-        return min(self.cutoff, self.frontier.bound())
+        swept = -math.inf if self._beams is None else self._beams.bound
+        return min(self.cutoff, max(self.frontier.bound(), swept))
 
     def take(self, thread: int, count: int, budget: int) -> tuple[list[Open], float, int]:
         """The nodes, the cutoff and the budget of a thread's next dive."""
@@ -81,12 +87,11 @@ class Search:
     def finish(self, thread: int, budget: int, outcome: Outcome) -> None:
         """Put back what is left of a thread's nodes, and record what it found."""
         run = self.run
-        left, entered, found, cuts = outcome
+        left, entered, found, counts = outcome
         self.allowance += budget - entered
         run.nodes += entered
         run.dived += entered
-        for rule, count in cuts.items():
-            run.cuts[rule] += count
+        run.count(counts)
         if found is not None:
             run.record(*found)
         self.frontier.put_back(thread, left, deepen=self._is_crowded())

@@ -80,6 +80,10 @@ class StageLog:
             if attempt.once:
                 self._finished.add(attempt.key)
 
+    def abandon(self) -> None:
+        """The stages under way will not end: the run begins them again."""
+        self._attempts.clear()
+
     def progress(self, run: Run) -> object:
         """Changes whenever there is more for a resumed run to go on from."""
         return run.dived, len(self._finished), self._milestones()

@@ -12,6 +12,7 @@ from bnb._version import __version__
 from bnb.engine.checkpoint import CheckpointFile
 from bnb.engine.fingerprint import fingerprint
 from bnb.engine.frontier import Open
+from bnb.engine.options import Options
 from bnb.engine.run import Run
 from bnb.engine.stage_log import StageLog
 from bnb.kernels.arrays import Arrays
@@ -54,6 +55,7 @@ class Checkpoint:
             "method": options.method,
             "tag": options.checkpoint_tag,
             "prune": restricted,
+            "promises": _promises(options, encoding.instance) if restricted else [],
         }
         self._fingerprint = fingerprint(options.prune) if restricted else None
         self.transcript = Transcript(run.control) if restricted else None
@@ -61,7 +63,7 @@ class Checkpoint:
         self._nodes: Arrays = {}  # as they were read
         self._has_continued = False  # a search from those
         if (saved := self._file.read()) is not None:
-            self._check_identity(saved[0])
+            self._check_identity(saved[0], options)
             try:
                 self._restore(run, *saved)
             except Halt:
@@ -102,6 +104,7 @@ class Checkpoint:
             "bnb": __version__,
             # As it is now: a hook may count its calls, though its answers must not change in a run.
             "fingerprint": self._fingerprint and fingerprint(run.options.prune),
+            "numbered": self._encoding.is_told_apart,
             "objective": None if run.best is None else run.reported(run.objective),
             "lower_bound": run.reported(run.lower_bound),
             "infeasible": run.exhausted,
@@ -137,14 +140,12 @@ class Checkpoint:
         searches = (kept._replace(cutoff=min(kept.cutoff, best)) for kept in self._searches)
         return [kept for kept in searches if kept.cutoff > run.lower_bound and not run.exhausted]
 
-    def _check_identity(self, header: dict[str, Any]) -> None:
+    def _check_identity(self, header: dict[str, Any], options: Options) -> None:
         if header["instance"] != self._identity["instance"]:
             raise self._file.refusal("it belongs to another instance")
         if header["method"] != self._identity["method"]:
             raise self._file.refusal(f"it was written with method {header['method']!r}")
-        if (tag := header.get("tag")) != self._identity["tag"]:
-            under = "no checkpoint_tag" if tag is None else f"the checkpoint_tag {tag!r}"
-            raise self._file.refusal(f"it was written with {under}")
+        self._file.require_tag(header, options.checkpoint_tag)
         if bool(header["prune"]) != self._identity["prune"]:
             raise self._file.refusal(
                 f"it was written with {'a' if header['prune'] else 'no'} prune hook"
@@ -156,11 +157,21 @@ class Checkpoint:
         scale, same_release = self._encoding.scale, header["bnb"] == __version__
         same_hook = self._fingerprint is not None and header.get("fingerprint") == self._fingerprint
         hook = self.transcript and HookCheck(run, self._encoding, self._file, same_hook)
-        if (plan := arrays.get("plan")) is not None:
+        same_promises = header.get("promises") == self._identity["promises"]
+        plan, encoding = arrays.get("plan"), self._encoding
+        if header.get("numbered") or (
+            hook and plan is not None and plan[:, 1].max() >= encoding.n_machines
+        ):
+            encoding.number_machines()
+        if plan is not None:
             if hook:
-                hook.require_passed(plan)
-            run.record(self._encoding.cost(plan), plan)
-        if hook and not self._restore_transcript(hook, arrays if same_release else {}, same_hook):
+                hook.require_passed(plan if same_promises else (plan := encoding.canonical(plan)))
+            run.record(encoding.cost(plan), plan)
+        if hook and not (
+            same_promises
+            and self._restore_transcript(hook, arrays if same_release else {}, same_hook)
+            and (same_hook or header["numbered"] or not encoding.is_told_apart)
+        ):
             self.transcript = Transcript(run.control)
             run.warnings.append(
                 f"{self._file.name}: the prune hook could not be shown to be the same, so only "
@@ -199,6 +210,12 @@ class Checkpoint:
         if same_hook:  # its fingerprint serves, so a long transcript would only slow each run
             self.transcript.shorten_to(SHORT_TRANSCRIPT)
         return same_hook or hook.is_bounded_as_before(rows)
+
+
+def _promises(options: Options, instance: Instance) -> list[str]:
+    """Those about the prune hook on which the proof may rest."""
+    symmetric = options.symmetric and not instance._in_series and instance.machines > 1
+    return ["symmetric"] * symmetric + ["order_free"] * options.order_free
 
 
 def _digest(instance: Instance) -> str:

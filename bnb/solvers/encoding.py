@@ -6,10 +6,11 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bnb.kernels.schedules.operations import operations
+from bnb.kernels.schedules.operations import Watch, operations
 from bnb.problems.instance import Instance
 from bnb.problems.schedule import Operation, Schedule, Timetable
 from bnb.problems.validation import Times
+from bnb.solvers.watch import WatchedOperation
 
 InstanceT = TypeVar("InstanceT", bound=Instance)
 CostT = TypeVar("CostT", int, Times)
@@ -38,6 +39,17 @@ class TimeScale(NamedTuple):
         return -((self.offset - cost) // self.divisor)
 
 
+class Demands(NamedTuple):
+    """What a prune hook needs of the trees on parallel machines."""
+
+    numbered: bool = False  # every numbering of the machines, and not just one
+    firm: bool = False  # trees that can be firm, so that they may keep their memory
+    by_start: bool = False  # for the makespan: jobs placed in order of start
+
+
+NO_DEMANDS = Demands()
+
+
 def common_divisor(*columns: Times) -> int:
     divisor = 0
     for times in (*(column[:GCD_SAMPLE] for column in columns), *columns):
@@ -50,12 +62,25 @@ class Encoding(ABC, Generic[InstanceT]):
     """How plans stand for an instance's schedules. It may be made for one with no jobs."""
 
     scale = TimeScale()
+    n_machines = 1  # that a plan may name
 
-    def __init__(self, instance: InstanceT) -> None:
-        self.instance = instance
+    def __init__(self, instance: InstanceT, demands: Demands = NO_DEMANDS) -> None:
+        self.instance, self.demands = instance, demands
+        self.watch: Watch | None = None  # on what hooks see, until the machines are numbered
 
     def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self.instance,)
+        if self.watch is not None:  # a copy is out of its sight
+            self.watch.was_read = True
+        return type(self), (self.instance, self.demands)
+
+    @property
+    def is_told_apart(self) -> bool:
+        """Whether a hook may treat the machines differently."""
+        return self.demands.numbered or (self.watch is not None and self.watch.was_read)
+
+    def number_machines(self) -> None:
+        """Keep the machines' numbers from now on. Earlier plans stay valid, but not trees."""
+        self.demands, self.watch = self.demands._replace(numbered=True), None
 
     @abstractmethod
     def timetable(self, plan: Plan) -> Timetable:
@@ -70,6 +95,8 @@ class Encoding(ABC, Generic[InstanceT]):
 
     def plan(self, table: Timetable) -> Plan:
         """A plan that costs no more than a feasible schedule."""
+        if self.demands.numbered:
+            return plan_of(table.job, table.machine)
         return plan_of(table.job, np.unique(table.machine, return_inverse=True)[1])
 
     def canonical(self, plan: Plan) -> Plan:
@@ -78,7 +105,11 @@ class Encoding(ABC, Generic[InstanceT]):
 
     def schedule(self, plan: Plan) -> Schedule:
         """The operations job by job, as hooks see them."""
-        return operations(Operation, *self.timetable(plan)) if len(plan) else ()
+        if not len(plan):
+            return ()
+        if self.watch is not None:
+            return operations(WatchedOperation, *self.timetable(plan), self.watch)
+        return operations(Operation, *self.timetable(plan))
 
     def by_machine(self, plan: Plan) -> Schedule:
         """The operations machine by machine, each machine's in processing order."""

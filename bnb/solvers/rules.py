@@ -4,7 +4,7 @@ from enum import Enum
 
 
 class Dominance(str):
-    """Describes a rule that keeps some best schedule, but not all. It is off under a prune hook."""
+    """Describes a rule that keeps some best schedule, but not all. A prune hook turns it off."""
 
 
 class Common(Enum):
@@ -12,6 +12,7 @@ class Common(Enum):
 
     HEURISTIC = "every source of schedules but the exact search"
     SHORTCUT = "the quicker route that an easy instance takes, past the main stages"
+    FREE_RUN = "under a prune hook, the run without it that comes first"
     SWEEP = "proofs level by level, in place of dives"
     FIXING = "cost fixing of a network that is already built"
     PAIR_PRICES = "prices for the declared precedences"

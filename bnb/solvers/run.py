@@ -12,26 +12,22 @@ from bnb.engine.result import Deferred
 from bnb.engine.run import Run
 from bnb.engine.search import Search
 from bnb.engine.stage_log import StageLog
+from bnb.engine.tree_explorer import place_bytes
 from bnb.kernels.runtime.control import INFINITE
 from bnb.kernels.search.hooks import Hook
 from bnb.kernels.search.sweep import Sweep
 from bnb.kernels.search.tree import Tree
 from bnb.problems.instance import Instance
-from bnb.problems.schedule import Schedule, read_timetable
+from bnb.problems.schedule import Schedule, Timetable
 from bnb.solvers.encoding import Encoding, Plan, plan_of
-from bnb.solvers.explorer import TreeExplorer
-from bnb.solvers.prefixes import PrefixCheck
-from bnb.solvers.repair import Repair
-from bnb.solvers.rules import Common, Dominance
+from bnb.solvers.explorer import PlanExplorer
+from bnb.solvers.initial import read_initial
+from bnb.solvers.rules import Common
 from bnb.solvers.solver import Solver, StateT
 
 if TYPE_CHECKING:
     from bnb.solvers.checkpoint import Checkpoint
 
-SWEEP_BYTES = 3 * 2**30  # what an exact sweep may take, unless a memory limit allows it more
-STATE_COPIES, STATE_OVERHEAD = 8, 600  # a place in a level holds its children too, and links
-FIRST_REPAIR_NODES = 200_000  # under a prune hook, before the search pauses for a repair
-REPAIR_SPACING = 1.25  # each pause comes this much later, as repairs find less and less
 MOST_BUILT_AT_ONCE = 20_000  # jobs, whose operations take about 20 ms to build
 SEED_STRIDE = 1_000_003  # from one resumed run to the next: solvers count up from their seed
 
@@ -40,6 +36,7 @@ class PlanRun(Run):
     """The solver's Context. `without` is for tests and benchmarks: the rules to switch off."""
 
     lower_bound: int
+    restricted = False
 
     def __init__(
         self,
@@ -50,15 +47,11 @@ class PlanRun(Run):
     ) -> None:
         super().__init__(options, lower_bound=0)
         self.seed = int(options.seed) % 2**63
-        self.restricted = options.prune is not None
         self.hooked = self.restricted or options.bound is not None or callable(options.strategy)
         self._find_solver, self._without, self._log = find_solver, without, StageLog()
-        # A sweep shows hooks no node, and can be neither saved nor sent to a cluster.
-        dives = self.hooked or options.checkpoint is not None or options.executor is not None
-        self.can_sweep = self.uses(Common.SWEEP) and not dives
+        self.can_sweep = Common.SWEEP not in without and options.is_local and not self.hooked
         self._instance = instance
         self._checkpoint: Checkpoint | None = None
-        self._repair: Repair | None = None
 
     # These two are made within the run: they can take a while, and Ctrl-C must give a result then.
     @cached_property
@@ -78,16 +71,10 @@ class PlanRun(Run):
             raise ValueError(
                 f"the method {options.method!r} does not take {' or '.join(declared)}: use 'auto'"
             )
-        if options.prune is not None:
-            prune = Hook(options.prune, False, self.encoding, self.control)
-            prefixes = PrefixCheck(self.encoding, prune)
-            self._repair = Repair(prefixes, self.seed, self.uses(Common.HEURISTIC))
         if options.bound is not None:
             Hook(options.bound, True, self.encoding, self.control)  # refuses a wrong signature now
-        initial = self._initial_plan()
-        allowed = initial is not None and self._allows(initial)
-        if initial is not None and allowed:
-            self.record(self.encoding.cost(initial), initial)
+        if (initial := read_initial(options.initial, self.encoding)) is not None:
+            self._start_from(initial)
         if options.checkpoint is not None:
             from bnb.solvers.checkpoint import Checkpoint  # slow to import
 
@@ -96,14 +83,11 @@ class PlanRun(Run):
             self.seed = (self.seed + self._checkpoint.earlier_runs * SEED_STRIDE) % 2**63
             self.save(last=False)  # a path that cannot be written fails now
         if not instance.n_jobs:
-            if self._allows(plan_of([])):
+            if self._allows_no_jobs():
                 self.record(0, plan_of([]))
             self.raise_bound(math.inf)
-            return
-        if initial is not None and not allowed:
-            self.offer(initial)
-        if self.control.reason != "finished":
-            Pipeline(self, self._log).execute(solver(self, self.encoding, options.method).stages())
+        elif self.control.reason != "finished":
+            self._run_stages()
 
     def explain(self) -> str:
         from bnb.solvers.explanation import Explainer  # seldom needed
@@ -135,8 +119,7 @@ class PlanRun(Run):
 
     def uses(self, rule: Enum) -> bool:
         """Whether a bound, a heuristic or a dominance rule is on."""
-        is_unsafe = self.restricted and isinstance(rule.value, Dominance)
-        return not is_unsafe and rule not in self._without
+        return rule not in self._without
 
     def keep(self, name: str, state: StateT) -> StateT:
         """Mark a dataclass as worth saving. It is returned with any values saved before."""
@@ -144,14 +127,8 @@ class PlanRun(Run):
 
     def offer(self, plan: Plan, repair: bool = True) -> None:
         """Take a heuristic's plan if it is better. If `prune` refuses it, repair it or drop it."""
-        cost = self.encoding.cost(plan)
-        if cost >= self.cutoff:
-            return
-        if self._repair is None:
+        if (cost := self.encoding.cost(plan)) < self.cutoff:
             self.record(cost, plan.copy())
-        else:
-            with self.lock:
-                self._repair.adopt(self, plan, repair)
 
     def raise_bound(self, bound: float) -> None:
         """After filtering against a cutoff, pass no more than that."""
@@ -160,7 +137,7 @@ class PlanRun(Run):
         super().raise_bound(math.inf if bound >= INFINITE else int(bound))
 
     def sweep(self, tree: Tree, width: int, limit: int = INFINITE) -> int:
-        """A beam search, blind to hooks. Returns the number of states that it expands.
+        """A beam search. Returns the number of states that it expands.
 
         A tree that was filtered against a `limit` proves no more than that.
         """
@@ -181,21 +158,19 @@ class PlanRun(Run):
 
     def widest(self, tree: Tree) -> int:
         """The widest sweep that there is room for."""
-        room = self.control.spare()
-        if self.options.memory_limit is None:
-            room = min(room, SWEEP_BYTES)
-        return room // (STATE_COPIES * tree.state_size + STATE_OVERHEAD)
+        return self.sweep_room() // place_bytes(tree)
 
     def open(self, tree: Tree, cutoff: int = INFINITE) -> Search:
         """Begin a search by dives, to be advanced a budget at a time."""
         self.check()  # the tree of a run that is over may be half-built
         options, checkpoint = self.options, self._checkpoint
         transcript = checkpoint and checkpoint.transcript
-        if transcript and options.executor is not None:  # what workers cut stays with them
+        # What workers cut stays with them, and what a memory cuts rests on what the hook passed.
+        if transcript and (options.executor is not None or options.order_free):
             transcript.add(None)
             transcript = None
         factory = partial(
-            TreeExplorer,
+            PlanExplorer,
             tree,
             self.encoding,
             remembers=self.uses(Common.MEMORY),
@@ -213,15 +188,7 @@ class PlanRun(Run):
 
     def search(self, tree: Tree, cutoff: int = INFINITE) -> None:
         """Dive until the best solution below `cutoff` is found, or the bound has reached it."""
-        search = self.open(tree, cutoff)
-        if self._repair is None:
-            search.advance()
-            return
-        nodes = FIRST_REPAIR_NODES
-        while not search.advance(nodes):
-            with self.phase("repair"):
-                self._repair.perturb(self)
-            nodes = int(nodes * REPAIR_SPACING)
+        self.open(tree, cutoff).advance()
 
     def prove(self, tree: Tree, cutoff: int = INFINITE) -> None:
         """As `search`, but by a sweep if that is allowed and fits."""
@@ -240,22 +207,19 @@ class PlanRun(Run):
         return sweep.nodes
 
     def _run_sweep(self, sweep: Sweep, cutoff: int) -> tuple[int, Plan] | None:
-        found, cuts = sweep.run(cutoff, self.nodes_left())
+        found, counts = sweep.run(cutoff, self.nodes_left())
         self.nodes += sweep.nodes
-        self.cuts.update(cuts)
+        self.count(counts)
         return found
 
-    def _allows(self, plan: Plan) -> bool:
-        """Whether `prune` passes a plan as it stands. No limit cuts this short."""
-        return self._repair is None or self._repair.prefixes.allows([plan], patience=math.inf)
+    def _start_from(self, table: Timetable) -> None:
+        self.offer(self.encoding.plan(table))
 
-    def _initial_plan(self) -> Plan | None:
-        if self.options.initial is None:
-            return None
-        instance = self._instance
-        table = read_timetable(self.options.initial, instance.n_jobs, instance.machines)
-        instance._evaluate(table)
-        if not instance.n_jobs:
-            return None
-        plan = self.encoding.plan(table)
-        return self.encoding.canonical(plan) if self.restricted else plan
+    def _allows_no_jobs(self) -> bool:
+        return True
+
+    def _run_stages(self) -> None:
+        Pipeline(self, self._log).execute(self._new_solver().stages())
+
+    def _new_solver(self) -> Solver[Any]:
+        return self._solver(self, self.encoding, self.options.method)

@@ -24,7 +24,7 @@ class Context(Protocol):
     seed: int
     control: Control
     team: Team
-    restricted: bool  # a prune hook may refuse any plan, and the dominance rules are off
+    restricted: bool  # a prune hook may refuse any plan, so that most dominance rules are off
     hooked: bool  # the user's code sees nodes, so a tree must place one job a move
     can_sweep: bool  # a proof may go level by level
 
@@ -65,3 +65,7 @@ class Solver(ABC, Generic[EncodingT]):
 
         Offer a plan before the first stage, so that even a limit of zero leaves a schedule.
         """
+
+    def plain_tree(self) -> Tree | None:
+        """A tree for a prune hook that takes no time to make. The instance has a schedule."""
+        return None

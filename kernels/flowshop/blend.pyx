@@ -5,7 +5,7 @@ So it ends no sooner than any blend of the two, and a blend is least in shortest
 """
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
 from bnb.kernels.flowshop.shop cimport Job, Relations, next_lag
@@ -20,18 +20,8 @@ cdef enum:
     PARTS = 20  # machine 0's share of a blend is counted in twentieths
 
 
-cdef struct Waits:  # bounds on the time that the jobs to go wait between the machines
-    int64_t total    # were none of them first
-    int64_t largest
-    int64_t first    # to add for the one that is
-
-
 @cython.final
 cdef class BlendTree(SequenceTree):
-    cdef const int64_t[::1] shares
-    cdef const int64_t[:, ::1] lengths
-    cdef const int32_t[:, ::1] orders
-
     def __init__(self, Relations relations not None, shares):
         self.prepare(relations)
         self.scratch_size = 2 * self.n_jobs * sizeof(int64_t)
@@ -46,6 +36,23 @@ cdef class BlendTree(SequenceTree):
         return 0
 
     cdef void branch(self, const void* state, Walk* walk) noexcept nogil:
+        cdef const int64_t* bounds = self.bound_children(state, walk)
+        cdef int job
+        for job in range(self.n_jobs if bounds != NULL else 0):
+            if not contains(<const uint64_t*>state, job) and self.admits(state, job, walk):
+                emit(walk, job, 0, bounds[job])
+
+    cdef void tighten(self, const void* state, Walk* walk) noexcept nogil:
+        """Bound again the children that another sequence tree has emitted, in its scratch space."""
+        cdef int index, job, count = walk.n_children
+        cdef const int64_t* bounds = self.bound_children(state, walk) if count else NULL
+        walk.n_children = 0
+        for index in range(count if bounds != NULL else 0):
+            job = walk.children[index].move.job
+            emit(walk, job, 0, max(walk.children[index].bound, bounds[job]))
+
+    cdef const int64_t* bound_children(self, const void* state, Walk* walk) noexcept nogil:
+        """By job, in the scratch space. NULL if the state itself is cut."""
         cdef const uint64_t* placed = <const uint64_t*>state
         cdef const Prefix* prefix = prefix_of(self, state)
         cdef int64_t* wait = <int64_t*>walk.scratch
@@ -67,7 +74,7 @@ cdef class BlendTree(SequenceTree):
                       + (PARTS - share) * left * prefix.lag)
             if prefix.cost + ceil_div(own, PARTS) >= walk.cutoff:
                 cut(walk, BY_BOUND)
-                return
+                return NULL
             elapsed, behind = 0, left
             for place in range(self.n_jobs):
                 job = self.orders[blend, place]
@@ -82,10 +89,11 @@ cdef class BlendTree(SequenceTree):
                     behind -= 1
         own = prefix.cost + ceil_div(own, PARTS)
         for job in range(self.n_jobs):
-            if not contains(placed, job) and self.admits(state, job, walk):
+            if not contains(placed, job):
                 total = (prefix.cost + left * self.shop.jobs[job].first
                          + next_lag(&self.shop.jobs[job], prefix.lag) + ceil_div(rest[job], PARTS))
-                emit(walk, job, 0, max(total, own))
+                rest[job] = max(total, own)
+        return rest
 
     cdef Waits bound_waits(self, const uint64_t* placed, int64_t lag, int64_t* wait) noexcept nogil:
         """A job that is not first follows one whose lag is at least the least of any other job."""

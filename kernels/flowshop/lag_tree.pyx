@@ -3,6 +3,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
+from bnb.kernels.flowshop.blend cimport BlendTree
 from bnb.kernels.flowshop.lags cimport UNREACHABLE, LagNetwork, Span, avoiding
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
 from bnb.kernels.flowshop.shop cimport Job, Relations, next_lag
@@ -20,10 +21,13 @@ cdef class LagTree(SequenceTree):
     """
 
     cdef LagNetwork network
+    cdef BlendTree blends  # a second bound, if there is one
 
-    def __init__(self, LagNetwork network not None, Relations relations not None):
+    def __init__(self, LagNetwork network not None, Relations relations not None,
+                 BlendTree blends=None):
         self.prepare(relations)
-        self.network = network
+        self.network, self.blends = network, blends
+        self.scratch_size = 0 if blends is None else blends.scratch_size
 
     cdef int64_t start(self, void* state, Walk* walk) noexcept nogil:
         self.begin(state).unpaid = self.network.total_price
@@ -59,6 +63,8 @@ cdef class LagTree(SequenceTree):
             bound = prefix.cost + prefix.left * times.first + lag + max(0, rest)
             if bound >= walk.cutoff or self.admits(state, job, walk):
                 emit(walk, job, 0, bound)
+        if self.blends is not None:
+            self.blends.tighten(state, walk)
 
     cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         cdef Prefix* prefix = self.extend(state, move.job, child, walk)

@@ -1,8 +1,14 @@
+from bnb.kernels.flowshop.blend import BlendTree
 from bnb.kernels.flowshop.sequence import SequenceTree
 from bnb.kernels.flowshop.shop import Relations
 from bnb.kernels.lagrangian.network import PathNetwork
 
 class PathTree(SequenceTree):
     def __init__(
-        self, network: PathNetwork, relations: Relations, cutoff: int, per_job: bool
+        self,
+        network: PathNetwork,
+        relations: Relations,
+        cutoff: int,
+        per_job: bool,
+        blends: BlendTree | None = None,
     ) -> None: ...

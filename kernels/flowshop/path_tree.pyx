@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint16_t, uint64_t
 from libc.string cimport memcpy
 
+from bnb.kernels.flowshop.blend cimport BlendTree
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
 from bnb.kernels.flowshop.shop cimport Relations
 from bnb.kernels.lagrangian.excess cimport LANES
@@ -31,14 +32,16 @@ cdef class PathTree(SequenceTree):
     """The network must be labelled. `cutoff` is the one it was filtered for."""
 
     cdef PathNetwork network
+    cdef BlendTree blends  # a second bound, if there is one
     cdef JobTable table
 
     def __init__(self, PathNetwork network not None, Relations relations not None, int64_t cutoff,
-                 bint per_job):
+                 bint per_job, BlendTree blends=None):
         self.prepare(relations)
-        self.network = network
+        self.network, self.blends = network, blends
         self.table = JobTable(network, cutoff) if per_job else None
         self.scratch_size = self.n_jobs * sizeof(Step) + 4 * (self.n_jobs + LANES)  # and a row
+        self.scratch_size = max(self.scratch_size, 0 if blends is None else blends.scratch_size)
 
     cdef int64_t start(self, void* state, Walk* walk) noexcept nogil:
         self.begin(state).unpaid = self.network.total_price
@@ -70,6 +73,8 @@ cdef class PathTree(SequenceTree):
             bound = self.bound(prefix, steps[index].onward + owed)
             if bound >= walk.cutoff or self.admits(state, job, walk):
                 emit(walk, job, 0, bound)
+        if self.blends is not None:
+            self.blends.tighten(state, walk)
 
     cdef void tighten(self, const uint64_t* placed, Step* steps, int count,
                       uint16_t* mask) noexcept nogil:

@@ -18,6 +18,7 @@ cdef class SequenceTree(Tree):
         self.shop, self.relations, self.window = relations.shop, relations, relations.window
         self.space, self.rules = "flowshop", ("precedence", "rival", "window", "deadline")
         self.n_jobs = self.max_children = self.shop.n_jobs
+        self.can_be_firm = True
         self.key_size, self.label_size = 8 * self.shop.words, 24
         self.state_size = self.key_size + sizeof(Prefix)
 
@@ -88,7 +89,7 @@ cdef class SequenceTree(Tree):
         cdef const Prefix* one = prefix_of(self, state)
         cdef const Prefix* two = prefix_of(self, other)
         return one.cost + handicap(one.lag, two.lag, one.left) <= two.cost and (
-            one.lag <= two.lag or not is_firm(self.shop, <const uint64_t*>state)
+            one.lag <= two.lag or not (self.is_firm or is_firm(self.shop, <const uint64_t*>state))
         )
 
     cdef int64_t end_of(self, const void* state, Move move) noexcept nogil:

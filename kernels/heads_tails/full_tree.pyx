@@ -1,7 +1,7 @@
-"""The tree under a prune hook: every left-shifted schedule, once, up to renumbering machines.
+"""The tree under a prune hook: every left-shifted schedule, once.
 
-Jobs are placed in order of start, then of machine. Machines are numbered by their first job: its
-start, then its urgency. That is the order of Jobs.canonical().
+Jobs are placed in order of start, then of machine. Unless they keep their numbers, machines go by
+their first job: its start, then its urgency. That is the order of Jobs.canonical().
 """
 
 cimport cython
@@ -40,6 +40,7 @@ cdef class FullTree(Tree):
         self.n_jobs, self.max_children = jobs.count, jobs.count * jobs.machines
         self.state_size = sizeof(Header) + 8 * (jobs.machines + words_for(jobs.count))
         self.scratch_size = 8 * jobs.machines
+        self.space += " numbered" * jobs.numbered
 
     cdef inline int64_t* free(self, const void* state) noexcept nogil:
         return <int64_t*>(<Header*>state + 1)
@@ -50,6 +51,7 @@ cdef class FullTree(Tree):
     cdef int64_t start(self, void* state, Walk* walk) noexcept nogil:
         memset(state, 0, self.state_size)
         (<Header*>state).opened_at = -1
+        (<Header*>state).used = self.jobs.machines * self.jobs.numbered
         return self.bound(state, walk)
 
     cdef void branch(self, const void* state, Walk* walk) noexcept nogil:

@@ -13,7 +13,12 @@ class Jobs:
     processing: Final[Values]
     delivery: Final[Values]
     def __init__(
-        self, machines: int, release: Values, processing: Values, delivery: Values
+        self,
+        machines: int,
+        release: Values,
+        processing: Values,
+        delivery: Values,
+        numbered: bool = False,
     ) -> None: ...
     def digest(self) -> str: ...
     def subset(self, members: Mask | NDArray[np.intp]) -> Jobs: ...

@@ -11,11 +11,11 @@ from bnb.kernels.schedules.sorting import stable_order
 
 @cython.final
 cdef class Jobs:
-    def __init__(self, int machines, release, processing, delivery):
+    def __init__(self, int machines, release, processing, delivery, bint numbered=False):
         self.release, self.processing, self.delivery = release, processing, delivery
         self.head, self.length, self.tail = release, processing, delivery
         self.count = len(release)
-        self.machines = min(machines, self.count)
+        self.machines, self.numbered = machines if numbered else min(machines, self.count), numbered
         cdef int job
         self.is_plain = True
         for job in range(self.count):
@@ -25,7 +25,7 @@ cdef class Jobs:
         self.by_reach = stable_order(-processing - delivery)
 
     def __reduce__(self):
-        return Jobs, (self.machines, self.release, self.processing, self.delivery)
+        return Jobs, (self.machines, self.release, self.processing, self.delivery, self.numbered)
 
     def digest(self):
         """Tells one set of windows from another, for trees whose moves depend on them."""
@@ -60,9 +60,11 @@ cdef class Jobs:
     def canonical(self, plan):
         """The same schedule in order of start, then machine.
 
-        Machines are renumbered by their first job: its start, then its urgency.
+        Unless they are numbered, machines go by their first job: its start, then its urgency.
         """
         starts = self.ends(plan) - self.processing[plan[:, 0]]
+        if self.numbered:
+            return plan[np.lexsort((plan[:, 1], starts))]
         urgency = np.empty(self.count, np.int32)
         urgency[self.by_tail] = np.arange(self.count)
         used, first = np.unique(plan[:, 1], return_index=True)

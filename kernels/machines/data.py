@@ -21,3 +21,4 @@ class ShopData(NamedTuple):
     eligible: Mask  # by machine and job
     breaks: list[Values]  # for each machine, rows of (start, end) that are in order
     machine_class: Indices
+    by_start: bool = False  # trees place jobs in order of start, and not as machines come free

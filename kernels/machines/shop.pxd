@@ -14,7 +14,7 @@ cdef class ConstrainedShop:
     cdef readonly object data
     cdef readonly int n_jobs, n_machines, n_classes
     cdef int words
-    cdef bint has_setups, is_makespan
+    cdef bint has_setups, is_makespan, by_start
     cdef const int64_t[::1] release, processing, delivery, deadline, available
     cdef const int64_t[:, ::1] setup
     cdef const int64_t[::1] initial_setup, least_setup

@@ -17,7 +17,7 @@ from bnb.kernels.runtime.sets import as_sets
 cdef class ConstrainedShop:
     def __init__(self, data):
         self.data, self.n_jobs, self.n_machines = data, len(data.release), len(data.available)
-        self.words = words_for(self.n_jobs)
+        self.words, self.by_start = words_for(self.n_jobs), data.by_start
         self.has_setups, self.is_makespan = data.setup is not None, data.delivery is not None
         self.release, self.processing, self.delivery = data.release, data.processing, data.delivery
         self.deadline, self.available, self.order = data.deadline, data.available, data.order
@@ -109,12 +109,16 @@ cdef class ConstrainedShop:
         cdef uint64_t[::1] placed = np.zeros(self.words, np.uint64)
         cdef int32_t[:, ::1] turns = np.empty((len(plan), 2), np.int32)
         cdef int row, job, machine, first
+        cdef int64_t time, earliest = 0
         for row in range(turns.shape[0]):
             first = NONE
             for machine in range(self.n_machines):
-                if (place[machine] < stop[machine] and (first < 0 or free[machine] < free[first])
-                        and is_ready(self, &placed[0], rows[place[machine], 0])):
-                    first = machine
+                if place[machine] == stop[machine]:
+                    continue
+                job = rows[place[machine], 0]
+                time = end[job] - self.processing[job] if self.by_start else free[machine]
+                if (first < 0 or time < earliest) and is_ready(self, &placed[0], job):
+                    first, earliest = machine, time
             job = turns[row, 0] = rows[place[first], 0]
             turns[row, 1], free[first] = first, end[job]
             place[first] += 1

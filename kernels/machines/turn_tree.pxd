@@ -53,6 +53,7 @@ cdef class TurnTree(Tree):
 
     cdef void lay_out(self, Windows windows, bint symmetry, size_t scratch_size, tuple rules,
                       wanted=*)
+    cdef void strike_earlier(self, State node, int machine, int64_t time) noexcept nogil
     cdef void rank(self, State node) noexcept nogil
     cdef bint look_ahead(self, State node, Outlook* outlook) noexcept nogil
     cdef bint has_room(self, State node, const Outlook* outlook) noexcept nogil

@@ -6,6 +6,9 @@ blocked by a predecessor. With an empty menu it is closed for good.
 
 Below a state lies each left-shifted schedule in which every machine's next job is on its menu, and
 exactly once: of the machines whose next job is ready in that schedule, the first free has the turn.
+
+In order of start, as some hooks need it, every machine has a turn. A move then takes off the other
+menus whatever would have started before it.
 """
 
 from libc.string cimport memcpy, memset
@@ -39,7 +42,8 @@ cdef class TurnTree(Tree):
         """Only the `wanted` jobs are placed, if there is such a mask."""
         cdef ConstrainedShop shop = windows.shop
         self.shop, self.windows, self.symmetry = shop, windows, symmetry
-        self.space = f"constrained turns {symmetry}"
+        self.space = f"constrained turns {symmetry} {shop.by_start}"
+        self.can_be_firm = True
         self.rules = ("windows", "load", "twin", *rules)
         wanted = np.ones(shop.n_jobs, bool) if wanted is None else wanted
         self.skipped, self.n_jobs = as_sets(~wanted), wanted.sum()
@@ -86,10 +90,13 @@ cdef class TurnTree(Tree):
             end = self.end_next(node, move.machine, job)
         if end == NEVER:
             return cut(walk, BY_WINDOWS)
+        cdef int64_t start = end - self.shop.processing[job]
         node = view(self, memcpy(child, state, self.state_size))
         for machine in range(self.shop.n_machines):
             remove(menu_of(self, node, machine), job)
-            if node.machines[machine].free < free + (machine < move.machine):  # it has passed
+            if self.shop.by_start:
+                self.strike_earlier(node, machine, start + (machine < move.machine))
+            elif node.machines[machine].free < free + (machine < move.machine):  # it has passed
                 for word in range(self.shop.words):
                     menu_of(self, node, machine)[word] &= node.blocked[word]
         insert(node.placed, job)
@@ -110,6 +117,15 @@ cdef class TurnTree(Tree):
         else:
             node.totals.cost += end
         return node.totals.cost  # branch() has given the child its full bound
+
+    cdef void strike_earlier(self, State node, int machine, int64_t time) noexcept nogil:
+        cdef uint64_t* menu = menu_of(self, node, machine)
+        cdef int job = next_member(menu, 0, self.shop.words)
+        while job != NONE:
+            if (not contains(node.blocked, job)
+                    and end_if_next(self, node, machine, job) - self.shop.processing[job] < time):
+                remove(menu, job)
+            job = next_member(menu, job + 1, self.shop.words)
 
     cdef void rank(self, State node) noexcept nogil:
         """Close the machines with empty menus, put all in order, and complete the key."""
@@ -135,10 +151,7 @@ cdef class TurnTree(Tree):
 
     cdef int64_t end_next(self, State node, int machine, int job) noexcept nogil:
         """When a ready job ends as a machine's next, or NEVER if that is outside its window."""
-        cdef int64_t end = end_after(
-            self.shop, machine, node.machines[machine].last, node.machines[machine].free,
-            self.shop.release[job] if self.slot[job] == NONE else node.released[self.slot[job]], job
-        )
+        cdef int64_t end = end_if_next(self, node, machine, job)
         cdef int64_t earliest = self.windows.head[job] + self.shop.processing[job]
         return end if earliest <= end <= self.windows.due[job] else NEVER
 
@@ -169,9 +182,10 @@ cdef class TurnTree(Tree):
             else:
                 self.give_turn(node, &outlook, turn, bound, walk)
             frozen = frozen_after(self.shop, machine, node.machines[machine].last)
-            if ((frozen != NONE and not contains(node.blocked, frozen))
-                    or not self.may_pass(node, &outlook, turn, walk)
-                    or (<Control>walk.control).poll()):
+            if (<Control>walk.control).poll() or not (self.shop.by_start or (
+                (frozen == NONE or contains(node.blocked, frozen))
+                and self.may_pass(node, &outlook, turn, walk)
+            )):
                 return
 
     cdef bint is_twin(self, State node, int one, int other) noexcept nogil:
@@ -262,7 +276,7 @@ cdef class TurnTree(Tree):
         cdef int64_t saving = theirs.totals.cost - ours.totals.cost
         if saving < 0:
             return False
-        if (self.shop.is_makespan or theirs.totals.now < self.last_break
+        if (self.is_firm or self.shop.is_makespan or theirs.totals.now < self.last_break
                 or not is_subset(&self.dated[0], ours.placed, self.shop.words)):
             saving = 0
         return self.keeps_up(ours, theirs, saving // max(ours.totals.left, 1))
@@ -313,6 +327,13 @@ cdef class TurnTree(Tree):
         return True
 
 
+cdef inline int64_t end_if_next(TurnTree tree, State node, int machine, int job) noexcept nogil:
+    return end_after(
+        tree.shop, machine, node.machines[machine].last, node.machines[machine].free,
+        tree.shop.release[job] if tree.slot[job] == NONE else node.released[tree.slot[job]], job
+    )
+
+
 cdef inline void renew_menu(TurnTree tree, State node, int machine) noexcept nogil:
     cdef uint64_t* menu = menu_of(tree, node, machine)
     cdef int word, frozen = frozen_after(tree.shop, machine, node.machines[machine].last)
@@ -323,9 +344,9 @@ cdef inline void renew_menu(TurnTree tree, State node, int machine) noexcept nog
 
 
 cdef inline uint64_t kind_of(TurnTree tree, const Machine* machines, int machine) noexcept nogil:
-    """Machines of a kind are of one class, and need the same setups for their next jobs."""
+    """Machines of a kind could trade places, and need the same setups for their next jobs."""
     cdef uint64_t family = tree.family[machines[machine].last + 1]
-    return <uint64_t>tree.shop.machine_class[machine] << 32 | (
+    return <uint64_t>(tree.shop.machine_class[machine] if tree.symmetry else machine) << 32 | (
         0xFFFFFFFFU if machines[machine].free == NEVER else family
     )
 

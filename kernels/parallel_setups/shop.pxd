@@ -16,6 +16,7 @@ cdef enum:
 @cython.final
 cdef class Shop:
     cdef readonly int n_jobs, n_machines
+    cdef bint numbered  # a prune hook tells the machines apart
     cdef tuple arrays
     cdef const int64_t* release
     cdef const int64_t* processing

@@ -6,7 +6,12 @@ class Shop:
     n_jobs: Final[int]
     n_machines: Final[int]
     def __init__(
-        self, machines: int, release: Values, processing: Values, setup: Values
+        self,
+        machines: int,
+        release: Values,
+        processing: Values,
+        setup: Values,
+        numbered: bool = False,
     ) -> None: ...
     def ends(self, plan: Indices) -> Values: ...
     def cost(self, plan: Indices) -> int: ...

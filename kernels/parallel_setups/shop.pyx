@@ -8,16 +8,17 @@ import numpy as np
 
 @cython.final
 cdef class Shop:
-    """Views of an instance's arrays. Machines beyond one a job are of no use, and are left out."""
+    """Views of an instance's arrays. Machines beyond one a job are left out, unless numbered."""
 
     def __init__(self, machines, const int64_t[::1] release, const int64_t[::1] processing,
-                 const int64_t[:, ::1] setup):
+                 const int64_t[:, ::1] setup, bint numbered=False):
         cdef int job, n_jobs = release.shape[0]
         if not (machines > 0 and 0 < release.shape[0] < 0xFFFF
                 and n_jobs == processing.shape[0] == setup.shape[0] == setup.shape[1]):
             raise ValueError("a shop needs a machine, a job, and arrays of one size")
         cdef const int64_t[::1] zeros = np.zeros(n_jobs, np.int64)
-        self.n_jobs, self.n_machines = n_jobs, min(machines, n_jobs)
+        self.n_jobs, self.n_machines = n_jobs, machines if numbered else min(machines, n_jobs)
+        self.numbered = numbered
         self.arrays = release, processing, setup, zeros
         self.release, self.processing = &release[0], &processing[0]
         self.setup = <const int64_t**>malloc((n_jobs + 1) * sizeof(int64_t*))
@@ -31,7 +32,7 @@ cdef class Shop:
         free(self.setup)
 
     def __reduce__(self):
-        return Shop, (self.n_machines, *map(np.asarray, self.arrays[:3]))
+        return Shop, (self.n_machines, *map(np.asarray, self.arrays[:3]), self.numbered)
 
     def ends(self, const int[:, ::1] plan):
         """When each job ends under a plan."""
@@ -62,7 +63,7 @@ cdef class Shop:
         return max(busy, 1) / <double>self.n_jobs
 
     def in_turns(self, plan):
-        """A plan as a TurnTree reaches it: machines numbered by first job, and taking turns."""
+        """A plan as a TurnTree reaches it: machines take turns, and may go by first job."""
         cdef const int[:, ::1] moves = plan
         cdef const int64_t[::1] end = self.ends(plan)
         cdef int64_t[::1] free_at = np.full(self.n_machines, IDLE, np.int64)
@@ -75,5 +76,6 @@ cdef class Shop:
                 first[machine] = job
             ready[index], free_at[machine] = free_at[machine], end[job]
         renumbered = plan.copy()
-        renumbered[:, 1] = np.asarray(first).argsort().argsort()[plan[:, 1]]
+        if not self.numbered:
+            renumbered[:, 1] = np.asarray(first).argsort().argsort()[plan[:, 1]]
         return renumbered[np.lexsort((renumbered[:, 1], ready))]

@@ -17,18 +17,22 @@ import numpy as np
 cdef class TurnTree(PrefixTree):
     """A move that uses a later machine closes those that were free before it.
 
-    Machines are numbered by their first jobs, so an `exhaustive` tree holds every left-shifted
-    schedule exactly once. Otherwise no machine stays empty: it could take another's last job.
+    Unless they are numbered, machines go by their first jobs. An `exhaustive` tree holds every
+    left-shifted schedule exactly once. Otherwise no machine stays empty: it could take another's
+    last job.
 
     A key ends with a hash of the families of the open machines' last jobs. Prefixes that differ in
     those seldom dominate each other, and are too many to compare. A collision does no harm.
     """
 
     cdef void arrange(self, Shop shop, bint exhaustive, int extra_size):
+        if shop.n_machines > 0xFFFF or <int64_t>shop.n_jobs * shop.n_machines >= 2**31:
+            raise MemoryError("no room to search")
         self.lay_out(shop, sizeof(uint64_t), extra_size)
         self.exhaustive = exhaustive
         self.max_children = shop.n_jobs * shop.n_machines
         self.space = "every schedule by turns" if exhaustive else "turns"
+        self.space += " numbered" * shop.numbered
         self.family = np.zeros(shop.n_jobs + 1, np.uint64)
         if not exhaustive:  # otherwise nothing is remembered
             find_families(shop, self.family)
@@ -38,7 +42,7 @@ cdef class TurnTree(PrefixTree):
         cdef const Machine* machines = machines_of(self, state)
         if machines[index].free == NEVER:
             return self.n_jobs
-        if machines[0].free != IDLE:
+        if machines[0].free != IDLE or self.shop.numbered:
             return 0
         if index:
             return 0 if self.exhaustive and machines[index].free != IDLE else self.n_jobs

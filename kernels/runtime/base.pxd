@@ -15,6 +15,7 @@ cdef extern from "native.h" nogil:
     bint atomic_replace "bnb_replace"(int64_t* cell, int64_t expected, int64_t value)
 
     double clock "bnb_clock"()
+    double fine_clock "bnb_fine_clock"()
     void prefer_huge_pages "bnb_prefer_huge_pages"(void* data, size_t size)
     void prefetch "__builtin_prefetch"(const void* address)
     int lowest_bit "__builtin_ctzll"(uint64_t word)

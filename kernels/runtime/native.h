@@ -30,6 +30,13 @@ static inline double bnb_clock(void) {
     return now.tv_sec + 1e-9 * now.tv_nsec;
 }
 
+/* Seconds, to within a microsecond. It takes several times as long to read. */
+static inline double bnb_fine_clock(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec + 1e-9 * now.tv_nsec;
+}
+
 /* Large tables are read at random, so huge pages spare most of their TLB misses. */
 static inline void bnb_prefer_huge_pages(void *data, size_t size) {
 #ifdef MADV_HUGEPAGE

@@ -69,7 +69,8 @@ cdef class Diver:
     def __init__(self, Tree tree not None, Control control not None, DominanceMemory memory=None,
                  Hook prune=None, Hook bound=None, int most_loose=UNPACKED, on_transcript=None):
         self.tree, self.control, self.memory = tree, control, memory
-        self.prune, self.bound, self.any_hook = prune, bound, prune or bound
+        self.prune, self.bound = prune and prune.copy(), bound and bound.copy()
+        self.any_hook = prune or bound
         kinds = {hook.compiled for hook in (prune, bound) if hook is not None}
         self.keeps_gil = kinds == {False}
         self.walker = Walker(tree, control, prune is None)
@@ -89,7 +90,7 @@ cdef class Diver:
         """Search under open nodes, last first, until a solution below `cutoff` or a limit.
 
         Returns the nodes left open (the most promising last), the number entered, the best
-        (cost, plan) found or None, and the cuts by rule. No node is lost, however it stops.
+        (cost, plan) found or None, and the counts. No node is lost, however it stops.
         """
         self.walk.cutoff = min(cutoff, self.control.cutoff())
         waiting, starts = split_at_block(nodes, self.walk.cutoff, min(self.most_loose, UNPACKED))
@@ -113,7 +114,10 @@ cdef class Diver:
             left, self.out_of_memory = nodes, True
         if self.out_of_memory:
             self.control.halt("memory_limit")
-        return left, self.nodes, self.walker.take_solution(), self.walker.take_cuts()
+        counts = self.walker.take_cuts()
+        for hook in filter(None, (self.prune, self.bound)):
+            counts |= hook.take_tally()
+        return left, self.nodes, self.walker.take_solution(), counts
 
     cdef void read(self, list nodes):
         if not (self.control.reserve(&self.starts, len(nodes) * sizeof(Start))
@@ -254,13 +258,15 @@ cdef class Diver:
         cdef bint complete = self.tree.is_complete(state, node.depth)
         if not complete:
             bound = max(bound, node.bound)
-            if self.memory is not None and not self.memory.admit(state):
-                self.walk.cuts[<int>BY_MEMORY] += 1
-                return
+        # A state that is refused must dominate no other. Otherwise the memory is the cheaper test.
+        if self.prune is None and not complete and self.is_dominated(state):
+            return
         if node.depth or complete:
             bound = self.consult(node.depth, bound, complete)
             if bound >= self.walk.cutoff:
                 return
+        if self.prune is not None and not complete and self.is_dominated(state):
+            return
         if complete:
             assert node.depth == self.tree.n_jobs, "a solution places every job"
             memcpy(self.walk.solution, self.path.data, node.depth * sizeof(Move))
@@ -269,6 +275,12 @@ cdef class Diver:
             self.walk.depth, self.walk.n_children = node.depth, 0
             self.tree.branch(state, self.walk)
             self.push_children(node.depth + 1, bound)
+
+    cdef inline bint is_dominated(self, const void* state) noexcept nogil:
+        if self.memory is None or self.memory.admit(state):
+            return False
+        self.walk.cuts[<int>BY_MEMORY] += 1
+        return True
 
     cdef int64_t consult(self, int depth, int64_t bound, bint complete) noexcept nogil:
         """A node's bound once the hooks have spoken: NEVER if it is cut, or if one has failed."""

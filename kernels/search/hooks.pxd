@@ -28,10 +28,14 @@ cdef class Hook:
     cdef int64_t divisor, origin, offset
     cdef void* callback
     cdef void* user_data
+    cdef int64_t calls, refusals  # since the last tally
+    cdef double seconds
     cdef bytes whole_path  # which the nodes of its prefixes share
 
     cdef int64_t ask(self, const Move* path, const Step* steps, int depth,
                      int64_t bound) noexcept nogil
+    cdef int64_t call(self, const Move* path, const Step* steps, int depth,
+                      int64_t bound) noexcept nogil
     cdef int64_t ask_outside_a_dive(self, const Move* path, const Step* steps, int depth,
                                     int64_t bound, double patient_until) except? -1
     cdef int64_t ask_python(self, const Move* path, int depth, int64_t bound) noexcept

@@ -15,6 +15,7 @@ class Hook:
     def __init__(
         self, function: object, is_bound: bool, encoding: object, control: Control
     ) -> None: ...
+    def take_tally(self) -> dict[tuple[str, str], float]: ...
     def refusal(
         self,
         plan: Indices,

@@ -1,24 +1,27 @@
 """Calls a user's `prune` or `bound`, in Python or compiled, from inside a dive."""
 
 cimport cython
-from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from libc.stdint cimport int32_t
 
-from bnb.kernels.runtime.base cimport NEVER, ceil_div, clock
+from bnb.kernels.runtime.base cimport NEVER, ceil_div, clock, fine_clock
 
 import math
 import numbers
-import re
 
 import numpy as np
 
 from bnb.kernels.runtime.answers import check_answer, is_cut
+from bnb.kernels.runtime.callbacks import INT64, unwrap
 
 ctypedef int64_t (*WideCallback)(const Step*, int64_t, int64_t, void*) noexcept nogil
 ctypedef int (*NarrowCallback)(const Step*, int64_t, int64_t, void*) noexcept nogil
 
-INT64 = r"(?:long ?long|long|(?:npy_|__pyx_t_5numpy_)?int64(?:_t)?|PY_LONG_LONG)"
 SIGNATURE = rf"(int|{INT64}) \({INT64} \*, {INT64}, {INT64}, void \*\)"
+
+cdef enum:
+    SAMPLE = 16  # after so many calls, one in so many is timed: that is dear beside a hook in C
 
 
 @cython.final
@@ -47,8 +50,15 @@ cdef class Node:
     def jobs(self):
         """The jobs placed so far, in order."""
         cdef const Move* path = <const Move*><const char*>self.moves
+        cdef int index
+        cdef object job
         if self.known_jobs is None:
-            self.known_jobs = tuple([path[index].job for index in range(self.depth)])
+            jobs = PyTuple_New(self.depth)
+            for index in range(self.depth):
+                job = path[index].job
+                Py_INCREF(job)  # the tuple steals it
+                PyTuple_SET_ITEM(jobs, index, job)
+            self.known_jobs = jobs
         return self.known_jobs
 
     @property
@@ -73,19 +83,23 @@ cdef class Hook:
         self.divisor, self.origin, self.offset = encoding.scale
         if callable(function):
             return
-        capsule = tuple.__getitem__(function, 0)
-        cdef const char* name = PyCapsule_GetName(capsule)
-        signature = name.decode() if name != NULL else ""
-        match = re.fullmatch(SIGNATURE, " ".join(signature.replace("const", "").split())
-                             .replace("( ", "("))
-        if match is None:
-            raise TypeError(
-                f"a compiled {'bound' if is_bound else 'prune'} hook must have the signature "
-                f"'int64_t (int64_t *, int64_t, int64_t, void *)', not {signature!r}"
-            )
-        self.returns_int = match[1] == "int"
-        self.callback = PyCapsule_GetPointer(capsule, name)
-        self.user_data = PyCapsule_GetContext(capsule)
+        callback, user_data, self.returns_int = unwrap(
+            function, f"a compiled {'bound' if is_bound else 'prune'} hook", SIGNATURE,
+            "int64_t (int64_t *, int64_t, int64_t, void *)"
+        )
+        self.callback, self.user_data = <void*><size_t>callback, <void*><size_t>user_data
+
+    def copy(self):
+        """For another thread."""
+        return Hook(self.function, self.is_bound, self.encoding, self.control)
+
+    def take_tally(self):
+        """Its calls, refusals and seconds since this was last asked, as a run counts them."""
+        name = "bound" if self.is_bound else "prune"
+        tally = {(name, "calls"): self.calls, (name, "cuts"): self.refusals,
+                 (name, "seconds"): self.seconds}
+        self.calls = self.refusals = self.seconds = 0
+        return tally
 
     @property
     def compiled(self):
@@ -147,6 +161,17 @@ cdef class Hook:
         self, const Move* path, const Step* steps, int depth, int64_t bound
     ) noexcept nogil:
         """The hook's answer, which means nothing if the run has halted since."""
+        cdef int weight = 1 if self.calls < SAMPLE else SAMPLE * (self.calls % SAMPLE == 0)
+        cdef double begun = fine_clock() if weight else 0
+        cdef int64_t answer = self.call(path, steps, depth, bound)
+        if weight:
+            self.seconds += weight * (fine_clock() - begun)
+        self.calls += 1
+        self.refusals += answer != 0 and not self.is_bound
+        return answer
+
+    cdef inline int64_t call(self, const Move* path, const Step* steps, int depth,
+                             int64_t bound) noexcept nogil:
         cdef int64_t answer
         bound = self.offset + self.divisor * min(bound, NEVER // self.divisor)
         if self.callback == NULL:

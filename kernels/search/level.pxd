@@ -32,6 +32,9 @@ cdef struct Slot:
 cdef struct Part:  # one thread's share of the work
     Walk* walk
     Buffer parents, children, table
+    Buffer path, steps  # to the state in hand, if they are traced
+    void* prune         # its own Hooks, or NULL
+    void* bound
     size_t n_parents, n_children
     size_t stride     # bytes from one record to the next
     size_t offset     # of its parents in their level

@@ -35,7 +35,9 @@ cdef class Tree:
     cdef readonly tuple rules   # the names of the cuts from FIRST_RULE on
     cdef readonly int n_jobs    # the length of a solution
     cdef int max_children
-    cdef bint needs_path        # it reads Walk.path, which a sweep does not keep
+    cdef bint needs_path        # it reads Walk.path, which a sweep must then trace for each state
+    cdef readonly bint can_be_firm
+    cdef public bint is_firm    # a state dominates only if all that follows it can be no later
     cdef size_t scratch_size
     # A state is plain bytes, copied freely: its key, then its label, then anything else.
     cdef readonly int state_size  # a multiple of 8

@@ -6,3 +6,5 @@ class Tree:
     n_jobs: Final[int]
     state_size: Final[int]
     key_size: Final[int]
+    can_be_firm: Final[bool]
+    is_firm: bool

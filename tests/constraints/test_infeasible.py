@@ -105,7 +105,7 @@ def test_its_trials_count_against_the_node_limit():
 def test_its_trials_stay_out_of_the_log(caplog):
     with caplog.at_level(logging.INFO, "bnb"):
         bnb.solve(overloaded(4))
-    assert ["infeasible" in message for message in caplog.messages] == [True]
+    assert ["infeasible" in line for line in caplog.messages if "bound" not in line] == [True]
 
 
 def test_the_hook_or_the_constraints_are_blamed_as_is_due():

@@ -46,7 +46,6 @@ def test_a_hook_sees_each_schedule_that_obeys_them_once(problem, seed):
 def test_the_best_that_a_hook_allows_is_found(problem, without, seed):
     data = draw(problem, seed, 5 if problem == "flowshop" else 4)
     instance = bnb.from_dict(data)
-    assume(instance._constraints.in_force)
 
     def is_refused(job, machine, start, end):
         return (job + 2 * machine + end + seed) % 5 == 0

@@ -186,5 +186,5 @@ def test_what_is_not_a_problem_is_refused(tmp_path):
         bnb.solve({"problem": "flowshop"})
     with pytest.raises(ValueError, match="no method"):
         bnb.solve(Knapsack(3), method="bb1")
-    with pytest.raises(ValueError, match="checkpoint cannot hold"):
+    with pytest.raises(ValueError, match="needs a checkpoint_tag"):
         bnb.solve(Knapsack(3), checkpoint=tmp_path / "run")

@@ -186,7 +186,8 @@ def test_a_compiled_prune_hook_matches_brute_force(kind, returns, threads):
 @pytest.mark.parametrize("without", [(), BARE])
 def test_compiled_and_python_hooks_see_the_same_nodes(kind, without):
     instance, rows, nodes = draw(kind, 3, low=1), [], []
-    solve(instance, without, prune=compiled(lambda steps, _: rows.append(steps) or len(steps) == 3))
+    hook = compiled(lambda steps, _: rows.append(steps) or len(steps) == 3)
+    solve(instance, without, prune=hook, symmetric=True)
     solve(instance, without, prune=lambda node: nodes.append(node) or node.depth == 3)
     assert {tuple(job for job, _, _ in steps) for steps in rows} == {node.jobs for node in nodes}
     ends = {tuple({row.job: row.end for row in node.operations}.items()) for node in nodes}
@@ -299,7 +300,8 @@ def test_hooks_deal_in_true_times_on_a_scaled_instance(kind):
         return bnb.from_dict(data)
 
     instance, rows, nodes = in_seconds(draw(kind, 5, low=1)), [], []
-    solve(instance, BARE, prune=compiled(lambda steps, bound: rows.append((steps, bound)) or 0))
+    hook = compiled(lambda steps, bound: rows.append((steps, bound)) or 0)
+    solve(instance, BARE, prune=hook, symmetric=True)
     result = solve(instance, BARE, prune=nodes.append)
     assert_optimal(instance, result, brute_force(instance))
     assert [(steps[-1][2], bound) for steps, bound in rows] == [
@@ -327,11 +329,11 @@ def test_blocks_of_siblings_lose_no_node(kind, strategy, threads, monkeypatch, t
     def refuse_leaves(node):
         return node.depth == 4 and not leaves.add(node.operations)
 
-    solve(instance, BARE, prune=refuse_leaves)
+    solve(instance, BARE, prune=refuse_leaves, symmetric=True)
     expected, leaves = leaves, set()
     options = {"strategy": strategy, "threads": threads, "checkpoint": tmp_path / "run"}
     statuses = (
-        solve(instance, BARE, prune=refuse_leaves, node_limit=7, **options).status
+        solve(instance, BARE, prune=refuse_leaves, node_limit=7, symmetric=True, **options).status
         for _ in range(200)
     )
     assert "infeasible" in statuses and leaves == expected

@@ -26,7 +26,7 @@ from tests.engine.kit import (
     python,
     searched,
 )
-from tests.support import STRATEGIES, assert_optimal, solve
+from tests.support import assert_optimal, solve
 
 
 @every_problem
@@ -42,7 +42,7 @@ def test_ctrl_c_carries_the_partial_result(kind, threads):
     assert signal.getsignal(signal.SIGINT) is handler
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", ["depth-first", "best-first"])
 def test_ctrl_c_on_any_line_of_the_driver_loses_no_node(strategy, tmp_path):
     instance, optimum = searched("flowshop", 50)
     order = {"depth-first": lambda node: -node.depth, "best-first": lambda node: node.bound}
@@ -148,7 +148,7 @@ def test_ctrl_c_reaches_a_hook_that_blocks(problem, hook):
 
 
 def test_ctrl_c_while_the_solver_is_imported_has_a_result(monkeypatch):
-    monkeypatch.setattr("bnb.api.solver_for", before_first_call(solver_for, ctrl_c))
+    monkeypatch.setattr("bnb.registry.solver_for", before_first_call(solver_for, ctrl_c))
     with pytest.raises(KeyboardInterrupt) as caught:
         bnb.solve(instance := draw("flowshop", 20))
     assert_consistent(instance, caught.value.result)
@@ -162,7 +162,7 @@ def test_only_the_first_signal_waits(number, monkeypatch):
             waited.append(True)
 
     waited, handler = [], signal.signal(number, signal.default_int_handler)
-    monkeypatch.setattr("bnb.api.solver_for", before_first_call(solver_for, signal_twice))
+    monkeypatch.setattr("bnb.registry.solver_for", before_first_call(solver_for, signal_twice))
     try:
         with pytest.raises(KeyboardInterrupt) as caught:
             bnb.solve(draw("flowshop", 20))

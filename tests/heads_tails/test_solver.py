@@ -38,7 +38,9 @@ def test_a_prune_hook_meets_every_schedule_once_by_its_canonical_path(instance):
             leaves[node.operations] = [[row.job, row.machine] for row in node.operations]
         return node.depth == instance.n_jobs
 
-    assert solve(instance, {"heuristic"}, prune=refuse_leaves).status == "infeasible"
+    assert (
+        solve(instance, {"heuristic"}, prune=refuse_leaves, symmetric=True).status == "infeasible"
+    )
     assert Counter(map(sequences_of, leaves)) == Counter(every_schedule(instance))
     for path in list(leaves.values())[::7]:
         renumbered = [(job, jobs.machines - 1 - machine) for job, machine in path]

@@ -38,7 +38,7 @@ def test_prune_is_shown_every_schedule_once(instance):
             assert (encode(instance).canonical(shuffled) == plan).all()
         return node.depth == instance.n_jobs
 
-    result = solve(instance, SEARCH_ONLY, method="nessah", prune=refuse_all)
+    result = solve(instance, SEARCH_ONLY, method="nessah", prune=refuse_all, symmetric=True)
     assert result.status == "infeasible"
     schedules = Counter(every_schedule(instance))
     assert set(seen) == set(schedules)

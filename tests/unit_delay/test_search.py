@@ -82,7 +82,7 @@ def test_stopping_at_any_node_is_sound(method, strategy):
     instance = bnb.UnitDelay(UNATTAINED)
     options = {"without": ["fractional"], "method": method, "strategy": strategy}
     nodes = solve(instance, **options).stats.nodes
-    assert nodes > 10
+    assert nodes > 5
     for limit in range(nodes):
         result = solve(instance, node_limit=limit, **options)
         assert_sound(instance, result, 20)

@@ -16,9 +16,11 @@ from bnb.kernels.machines.urgent_tree import UrgentTree, shortcuts
 from bnb.kernels.machines.windows import Windows
 from bnb.kernels.runtime.control import INFINITE, Halt
 from bnb.kernels.search.tree import Tree
+from bnb.problems.constraint_input import MAX_JOBS, MAX_MACHINES
 from bnb.problems.constraints import Constraints
 from bnb.problems.parallel import Parallel
 from bnb.problems.schedule import Timetable
+from bnb.problems.validation import MAX_OBJECTIVE
 from bnb.solvers.constraints import implied
 from bnb.solvers.constraints.feasibility import Feasibility
 from bnb.solvers.encoding import Encoding, Plan, in_parallel, plan_of
@@ -37,10 +39,18 @@ def starting_times(constraints: Constraints, origin: int) -> Values:
 
 
 class ParallelEncoding(Encoding[ParallelT]):
-    """Under constraints, machines keep their numbers, and a job comes after its predecessors."""
+    """Under constraints, machines keep their numbers, and a job comes after its predecessors.
+
+    Only the constrained trees can be firm, so that demand is met as an empty set of constraints.
+    """
 
     constrained: ConstrainedShop | None = None
     order: implied.PartialOrder
+
+    @property
+    def n_machines(self) -> int:  # type: ignore[override]
+        keeps_all = self.demands.numbered or self.constrained is not None
+        return min(self.instance.machines, INFINITE if keeps_all else self.instance.n_jobs)
 
     def constrain(
         self, release: Values, processing: Values, setup: Values | None, delivery: Values | None
@@ -48,13 +58,20 @@ class ParallelEncoding(Encoding[ParallelT]):
         """The arguments are on the encoding's scale, before whose origin no job can start."""
         constraints, (divisor, origin, _) = self.instance._constraints, self.scale
         machines, n_jobs = range(self.instance.machines), self.instance.n_jobs
-        if not (constraints.in_force and n_jobs):
+        if not (n_jobs and (constraints.in_force or self.demands.firm)):
             return
-        self.order = order = implied.PartialOrder(constraints)
-        eligible = implied.eligibility(constraints)
         longest = 0 if setup is None else setup.max(axis=0)
         horizon = max(int(release.max()), (constraints.longest_wait - origin) // divisor + 1)
         horizon += int((processing + longest).sum())
+        if not constraints.in_force:
+            worst = (n_jobs + len(machines)) * (
+                horizon + (0 if delivery is None else int(delivery.max()))
+            )
+            if n_jobs > MAX_JOBS or len(machines) > MAX_MACHINES or worst > MAX_OBJECTIVE:
+                return
+            constraints = Constraints(n_jobs, len(machines), False, None)
+        self.order = order = implied.PartialOrder(constraints)
+        eligible = implied.eligibility(constraints)
         deadline = order.latest(implied.deadlines(constraints, self.scale, horizon), processing)
         data = ShopData(
             release=release,
@@ -72,6 +89,7 @@ class ParallelEncoding(Encoding[ParallelT]):
             eligible=eligible,
             breaks=[(constraints.merged_breaks(each) - origin) // divisor for each in machines],
             machine_class=implied.machine_classes(constraints, eligible),
+            by_start=self.demands.by_start and delivery is not None,
         )
         self.constrained = ConstrainedShop(data)
 

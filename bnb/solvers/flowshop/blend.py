@@ -24,6 +24,9 @@ class Blend(NamedTuple):
     def typical_time(self) -> float:
         return max(self.lengths.item(self.order[len(self.order) // 2]), 1.0)
 
+    def shares_around(self, step: int) -> list[int]:
+        return sorted({max(self.share - step, 0), self.share, min(self.share + step, PARTS)})
+
     def prices(self, shop: Shop) -> Floats:
         """Prices at which each job likes its place in the order best, with a mean of zero."""
         lengths = self.lengths[self.order]

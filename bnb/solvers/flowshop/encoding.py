@@ -8,14 +8,23 @@ from bnb.kernels.runtime.control import INFINITE
 from bnb.problems.flowshop import Flowshop
 from bnb.problems.schedule import Timetable
 from bnb.solvers.constraints.implied import PartialOrder, deadlines
-from bnb.solvers.encoding import Encoding, Plan, TimeScale, common_divisor, in_series, plan_of
+from bnb.solvers.encoding import (
+    NO_DEMANDS,
+    Demands,
+    Encoding,
+    Plan,
+    TimeScale,
+    common_divisor,
+    in_series,
+    plan_of,
+)
 
 
 class FlowshopEncoding(Encoding[Flowshop]):
     """With constraints, it has their `order`, and each job's `deadline` as that implies it."""
 
-    def __init__(self, instance: Flowshop) -> None:
-        super().__init__(instance)
+    def __init__(self, instance: Flowshop, demands: Demands = NO_DEMANDS) -> None:
+        super().__init__(instance, demands)
         first = instance.s1 + instance.p1
         times = first, instance.s2 - first, instance.p2
         self._lengths = np.stack([instance.p1, instance.p2], axis=1)

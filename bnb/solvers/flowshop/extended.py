@@ -25,7 +25,7 @@ class Extended(PricedNetwork[PathNetwork]):
 
     def __init__(self, lags: Lags, limit: int, most_arcs: int) -> None:
         run, self.params, self.relations = lags.run, lags.params, lags.relations
-        labelled = lags.labelled()
+        labelled, self.blends = lags.labelled(), lags.blends
         most_arcs = min(most_arcs, run.control.spare() // self.params.bytes_per_arc)
         if lags.tick > 1:
             most_arcs = min(most_arcs, self.params.most_coarse_arcs)
@@ -60,7 +60,9 @@ class Extended(PricedNetwork[PathNetwork]):
             self.label()
             fits = table_bytes(self.network) < self.run.control.spare() // 2
             per_job = fits and self.run.uses(Rule.PER_JOB_BOUNDS)
-            self._tree = PathTree(self.network, self.relations, self.run.cutoff, per_job)
+            self._tree = PathTree(
+                self.network, self.relations, self.run.cutoff, per_job, self.blends
+            )
         return self._tree
 
 

@@ -1,5 +1,6 @@
 """Builds, prices and filters the lag network G1."""
 
+from bnb.kernels.flowshop.blend import BlendTree
 from bnb.kernels.flowshop.lag_tree import LagTree
 from bnb.kernels.flowshop.lags import LagNetwork
 from bnb.kernels.flowshop.reductions import reduce_network
@@ -18,6 +19,9 @@ class Lags(PricedNetwork[LagNetwork]):
         self.params, self.relations = params, layout.relations
         self.layout, self.tick, self.typical_time = layout, layout.tick, layout.typical_time
         self.n_jobs = self.relations.shop.n_jobs
+        # A prune hook leads far from the orders that the prices suit. Blends hold up there.
+        shares = layout.blend.shares_around(params.share_step)
+        self.blends = BlendTree(self.relations, shares) if run.restricted else None
         step = 1.0 if published else layout.first_step
         self.ascent = ascent = run.keep(layout.name, Ascent(layout.prices, step))
         self.method = (
@@ -61,7 +65,7 @@ class Lags(PricedNetwork[LagNetwork]):
         return network
 
     def tree(self) -> LagTree:
-        return LagTree(self.labelled(), self.relations)
+        return LagTree(self.labelled(), self.relations, self.blends)
 
     def slack_for(self, arcs: int, least: int) -> int:
         """How far above the bound a cutoff leaves so many arcs, but no less far than `least`."""

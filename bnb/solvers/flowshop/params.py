@@ -78,6 +78,7 @@ class Params:
     clock_arcs: tuple[int, ...] = 10**7, 3 * 10**8  # before fixing: in a rough one, and a fine one
     nodes_per_triple: int = 50  # of jobs: a small instance is searched sooner than priced finely
     bytes_per_node: int = 100
+    most_clock_ticks: int = 2**22  # in any one time, so that sums of ticks fit in 32 bits
     fewest_clock_ticks: int = 4  # in a typical time: with fewer, rough prices are of no use
     clock_step: float = 1  # typical times, on moving from the rough one to the fine one
     clock_widths: tuple[int, ...] = 1000, 4000, 16_000  # of its beams
@@ -112,6 +113,7 @@ class Params:
 
     # Tentative cutoffs, each proved by dives. Small steps repeat work, and large ones overshoot.
     restricted_slack: tuple[float, float] = 2, 1.2  # under prune: typical times, and their growth
+    restricted_widths: tuple[int, ...] = 300, 2000  # of the beams that replace them for order_free
     dive_slack: tuple[float, float] = 0.5, 1.1  # the same, with a good incumbent
     tentative_arcs: int = 10**6  # of G2 under each: beyond, G1 is searched
     published_arcs: int = 300_000  # of G1, beyond which bb2 tries them, as in the paper

@@ -11,6 +11,7 @@ from bnb.kernels.arrays import Indices
 from bnb.kernels.flowshop.blend import BlendTree
 from bnb.kernels.flowshop.shop import Relations
 from bnb.kernels.lagrangian.subgradient import Subgradient
+from bnb.kernels.search.tree import Tree
 from bnb.solvers.encoding import plan_of
 from bnb.solvers.flowshop.blend import PARTS, best_blend
 from bnb.solvers.flowshop.bounds import named_bounds
@@ -53,6 +54,10 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
                 yield Stage("lag network", method, optional=True)
         yield Stage("search", self._by_blends)
 
+    def plain_tree(self) -> Tree:
+        relations = Relations(self.encoding.shop, self.run.control, False, False, 0, 0)
+        return BlendTree(relations, [best_blend(self.encoding.shop).share])
+
     def _first_feasible(self, order: Indices) -> Stages:
         search = FlowshopFeasibility(
             self.run, self.encoding, self.blend.typical_time, self.params.reach
@@ -69,11 +74,14 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
         self._converge(lags)
         if self.encoding.shop.has_deadlines and run.uses(Rule.CLOCK):
             yield self._beam(lags, params.small_width)
-            is_far = run.cutoff - run.lower_bound > params.clock_gap * lags.typical_time
+            unit = max(lags.typical_time, self.encoding.shop.times[:, 0].mean() / 2)
+            is_far = run.cutoff - run.lower_bound > params.clock_gap * unit
             applies = is_far or not run.uses(Common.SHORTCUT)
             yield Stage("clock network", self._by_clock, lags, applies=applies, optional=True)
         if run.best is None and not run.restricted:  # there is no cutoff to build G2 under
             lags.prove()
+        if run.restricted and run.can_sweep:
+            yield from self._sweep_under_the_hook(lags)
         if run.restricted:
             yield from self._dive_under_rising_cutoffs(lags, *params.restricted_slack)
 
@@ -118,6 +126,14 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
                 yield self._beam(lags, width)
             lags.prove()
 
+    def _sweep_under_the_hook(self, lags: Lags) -> Stages:
+        """Beams find the best order long before a sweep can prove it, so one proof will do."""
+        for width in self.params.restricted_widths:
+            yield self._beam(lags, width)
+        if self.run.uses(Rule.EXTENDED_NETWORK) and self.run.best is not None:
+            yield Stage("extended network", self._prove_extended, Core(lags), optional=True)
+        lags.prove()
+
     def _prove_extended(self, core: Core) -> Stages:
         params = self.params
         extended = yield from core.extend(self.run.cutoff, params.most_arcs)
@@ -140,8 +156,8 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
         for cutoff in tentative(run, cutoffs):
             yield (stage := Stage("extended network", dive, cutoff, optional=True))
             if not stage.done:
-                run.search(lags.tree(), cutoff)
-        run.search(lags.tree())
+                run.prove(lags.tree(), cutoff)
+        run.prove(lags.tree())
 
     def _bb1(self) -> Stages:
         lags = yield from self._price_as_published()
@@ -184,10 +200,10 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
 
     def _by_blends(self) -> Stages:
         """The search of Gharbi et al., which needs no memory to speak of."""
-        run, params, share = self.run, self.params, self.blend.share
-        near = {max(share - params.share_step, 0), share, min(share + params.share_step, PARTS)}
+        run, params = self.run, self.params
+        near = self.blend.shares_around(params.share_step)
         thorough = self.method == "gharbi" and self.n_jobs <= params.most_for_relations
-        tree = BlendTree(self._relations, range(PARTS + 1) if thorough else sorted(near))
+        tree = BlendTree(self._relations, range(PARTS + 1) if thorough else near)
         if self.n_jobs <= params.medium:
             (run.prove if self.method == "auto" else run.search)(tree)
             return

@@ -80,8 +80,7 @@ class LocalSearch:
         cost = self.jobs.cost(plan)
         if cost <= self.cost:
             self.plan, self.cost = plan, cost
-            if not self.run.restricted:  # a repair is too dear to make at every step
-                self.run.offer(plan)
+            self.run.offer(plan)
         self.run.control.check()
 
     def _seed(self) -> int:

@@ -21,7 +21,6 @@ class Rule(Enum):
 class Params:
     first_work: int = 100_000  # in the first round: less is lost in Python's overhead
     first_work_per_job: int = 500  # on top, so that a turn gets past its setting up
-    rounds_under_prune: int = 7  # which ignore the hook, for a bound and a plan to repair
     opening_work: int = 2 * 10**7  # for JPPB, which is quadratic in full
     sizes_refined: int = 3  # subsets of the longest jobs that get their own heads and tails
 

@@ -6,6 +6,7 @@ from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
 from bnb.kernels.heads_tails.full_tree import FullTree
 from bnb.kernels.heads_tails.jackson import list_schedule
 from bnb.kernels.heads_tails.subset_sum import MOST_ITEMS, bytes_for, fullest_subset
+from bnb.kernels.search.tree import Tree
 from bnb.solvers.constraints.machines import ParallelFeasibility
 from bnb.solvers.encoding import plan_of
 from bnb.solvers.heads_tails.bounds import longest_job, named_bounds, opening_bounds
@@ -28,18 +29,22 @@ class HeadsTailsSolver(Solver[HeadsTailsEncoding]):
             return self._plain()
         return self._under_constraints(ParallelFeasibility(self.run, shop, self.encoding.order))
 
+    def plain_tree(self) -> Tree:
+        if (shop := self.encoding.constrained) is None:
+            return FullTree(self.encoding.timing)
+        feasibility = ParallelFeasibility(self.run, shop, self.encoding.order)
+        return Constrained(self.run, self.params, feasibility).tree()
+
     def _plain(self) -> Stages:
         run, params, jobs = self.run, self.params, self.encoding.jobs
         self.local_search = LocalSearch(run, params, jobs)
         run.offer(self.local_search.plan, repair=False)
-        yield self._repair()
         yield Stage("bounds", self._bound, applies=run.uses(Rule.BOUNDS), once=True)
 
         self.path_bound = PathBound(run, params, jobs)
         work = params.first_work + params.first_work_per_job * jobs.count
         if run.restricted:
-            yield Stage("local search", self._ignore_the_hook, work, once=True)
-            yield Stage("search", run.search, FullTree(jobs))
+            yield Stage("search", run.search, self.plain_tree())
             return
         searches = branchings(run, params, jobs, self.path_bound)
         if jobs.machines == 1:  # Carlier's tree seldom needs help
@@ -60,6 +65,9 @@ class HeadsTailsSolver(Solver[HeadsTailsEncoding]):
         starts = np.empty(jobs.count, np.int64)
         starts[plan[:, 0]] = jobs.ends(plan) - jobs.processing[plan[:, 0]]
         yield from feasibility.stages(starts, [Turn("targets", solver.refute_from_above)])
+        if run.restricted:
+            yield Stage("search", lambda: run.search(solver.tree()))
+            return
 
         work = params.first_work + params.first_work_per_job * jobs.count
         turns = [
@@ -67,14 +75,9 @@ class HeadsTailsSolver(Solver[HeadsTailsEncoding]):
             Turn("local search", solver.anneal, run.uses(Common.HEURISTIC)),
             Turn("rounding", solver.round, run.uses(Common.HEURISTIC)),
             Turn("targets", solver.refute_from_above),
+            Turn("trees", solver.dive),
         ]
-        if not run.restricted:
-            yield Rounds([*turns, Turn("trees", solver.dive)], work)
-        for doubling in range(params.rounds_under_prune):
-            for name, action, applies in turns:
-                yield Stage(name, action, work << doubling, applies=applies, once=True)
-        yield Stage("repair", run.offer, feasibility.plan, once=True)
-        yield Stage("search", lambda: run.search(solver.tree()))
+        yield Rounds(turns, work)
 
     def _bound(self) -> None:
         for bound in opening_bounds(self.encoding.jobs, self.params, self.run.control):
@@ -93,19 +96,3 @@ class HeadsTailsSolver(Solver[HeadsTailsEncoding]):
             half = fullest_subset(jobs.processing, int(jobs.processing.sum()) // 2, run.control)
             run.offer(plan_of(np.arange(jobs.count), half))
             run.raise_bound(run.cutoff)
-
-    def _ignore_the_hook(self, work: int) -> Stages:
-        """A bound, which holds for any hook, and a plan to repair."""
-        run, local_search = self.run, self.local_search
-        for _ in range(self.params.rounds_under_prune):
-            yield Stage(
-                "local search", local_search.improve, work, applies=run.uses(Common.HEURISTIC)
-            )
-            if run.uses(Rule.WEIGHTS):
-                yield Stage("weights", self.path_bound.refute, local_search.cost, work)
-            work *= 2
-        yield self._repair()
-
-    def _repair(self) -> Stage:
-        run = self.run
-        return Stage("repair", run.offer, self.local_search.plan, applies=run.restricted, once=True)

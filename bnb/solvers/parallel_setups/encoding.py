@@ -8,9 +8,9 @@ from bnb.kernels.machines.shop import ConstrainedShop
 from bnb.kernels.parallel_setups.shop import Shop
 from bnb.problems.parallel_setups import ParallelSetups
 from bnb.problems.schedule import Timetable
-from bnb.problems.validation import MAX_OBJECTIVE
+from bnb.problems.validation import MAX_OBJECTIVE, total
 from bnb.solvers.constraints.machines import ParallelEncoding, starting_times
-from bnb.solvers.encoding import Plan, TimeScale, common_divisor
+from bnb.solvers.encoding import NO_DEMANDS, Demands, Plan, TimeScale, common_divisor
 
 MOST_JOBS_DIVIDED = 1500  # only a grid gains by a divisor, and finding one is quadratic
 
@@ -18,14 +18,14 @@ MOST_JOBS_DIVIDED = 1500  # only a grid gains by a divisor, and finding one is q
 class ParallelSetupsEncoding(ParallelEncoding[ParallelSetups]):
     """`release`, `processing` and `setup` are the instance's, on the solver's scale."""
 
-    def __init__(self, instance: ParallelSetups) -> None:
-        super().__init__(instance)
+    def __init__(self, instance: ParallelSetups, demands: Demands = NO_DEMANDS) -> None:
+        super().__init__(instance, demands)
         origin = int(instance.release.min()) if instance.n_jobs else 0
         origin = max(origin, min(instance.available or (0,)))
         release, divisor, self.setup = np.maximum(instance.release - origin, 0), 1, instance.setup
         if instance.n_jobs <= MOST_JOBS_DIVIDED:
             divisor = common_divisor(release, instance.processing)
-        if divisor > 1 or self.setup.diagonal().max(initial=0) > MAX_OBJECTIVE:
+        if divisor > 1 or total(self.setup.diagonal()) > MAX_OBJECTIVE:
             self.setup = self.setup.copy()
             np.fill_diagonal(self.setup, 0)  # it must neither spoil the divisor nor overflow a sum
         if divisor > 1:
@@ -36,11 +36,16 @@ class ParallelSetupsEncoding(ParallelEncoding[ParallelSetups]):
         self.scale = TimeScale(divisor, origin, instance.n_jobs * origin)
         self.constrain(self.release, self.processing, self.setup, None)
 
-    @cached_property
-    def shop(self) -> Shop:
-        return Shop(self.instance.machines, self.release, self.processing, self.setup)
+    def number_machines(self) -> None:
+        super().number_machines()
+        vars(self).pop("shop", None)
 
     @cached_property
+    def shop(self) -> Shop:
+        machines, numbered = self.instance.machines, self.demands.numbered
+        return Shop(machines, self.release, self.processing, self.setup, numbered)
+
+    @property
     def timing(self) -> Shop | ConstrainedShop:
         """What times a plan. `shop` alone knows nothing of constraints."""
         return self.constrained or self.shop

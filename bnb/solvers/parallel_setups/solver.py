@@ -38,6 +38,15 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         yield Stage("bounds", self._bound, self.encoding.shop)
         yield from self._auto() if self.method == "auto" else self._nessah()
 
+    def plain_tree(self) -> Tree:
+        run, encoding = self.run, self.encoding
+        relaxation = PreemptiveBound(encoding.shop, run.control)
+        if encoding.constrained is None:
+            return PlainTree(relaxation)
+        feasibility = ParallelFeasibility(run, encoding.constrained, encoding.order)
+        feasibility.narrow(0)
+        return PreemptiveTree(feasibility.windows, run.uses(Common.SYMMETRY), relaxation)
+
     def _nessah(self) -> Stages:
         for rule in PriorityRule:
             yield self._priority_rule(rule)
@@ -52,7 +61,8 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         local_search = LocalSearch(run, params, self.encoding, self.plan)
         yield local_search.next_stage()
 
-        if run.uses(Rule.NETWORK) and n_jobs <= params.most_items:
+        # Prices count on work for every machine, and a hook's numbering may keep spare ones.
+        if run.uses(Rule.NETWORK) and self.encoding.n_machines <= n_jobs <= params.most_items:
             pricing = PlainPricing(local_search)
             # With few jobs or long waits, lists may be done in a fraction of the grid's time.
             width = params.list_work_per_cell * pricing.cells // n_jobs**3

@@ -29,6 +29,9 @@ class UnitDelaySolver(Solver[UnitDelayEncoding]):
         self.heuristic, self.seeds = self.run.uses(Common.HEURISTIC), count(self.run.seed)
         return self._auto() if self.method == "auto" else self._moukrim()
 
+    def plain_tree(self) -> GuidedTree:
+        return GuidedTree(self.encoding.shop(self.encoding.root_bound), 0, False, False)
+
     def _auto(self) -> Stages:
         run, work = self.run, self.params.first_work * self.n_jobs
         if self.heuristic:

@@ -9,14 +9,16 @@ import numpy as np
 
 from bnb.engine.run import Run
 from bnb.kernels.runtime.control import INFINITE
-from bnb.solvers.encoding import Plan
+from bnb.solvers.encoding import Plan, plan_of
 from bnb.solvers.prefixes import PrefixCheck, common_prefix
 
 # Plans costed in one call. Offers come while the bound is still to be raised, so they get fewer.
-OFFER_TRIALS, PERTURB_TRIALS = 10_000, 40_000
+OFFER_TRIALS, PERTURB_TRIALS = 30_000, 100_000
 MAX_CELLS = 2**21  # jobs in all the plans ranked at once, so that they take 16 MB at most
+BUILD_CELLS = 2**22  # jobs in all the further plans that are tried while there is no schedule
 MAX_MOVES = 400  # moves tried at one refusal
-PERTURB_MOVES = 3  # enough to leave a local optimum, and few enough to stay near it
+PERTURB_MOVES = 4  # enough to leave a local optimum, and few enough to stay near it
+DRAG_TRIALS = 4  # that it costs to show the hook a whole plan
 REACH = 25  # places that a descent moves a job
 LONGEST_BLOCK = 2  # jobs tied by a precedence move best together
 
@@ -27,15 +29,20 @@ class Repair:
     def __init__(self, prefixes: PrefixCheck, seed: int, improves: bool) -> None:
         self.prefixes, self.encoding, self.random = prefixes, prefixes.encoding, random.Random(seed)
         self.latest: Plan | None = None
-        self.improves, self.trials = improves, 0
+        self.repaired = plan_of([])  # if it is offered again, the incumbent gets its trials
+        self.improves, self.trials, self.spare_trials = improves, 0, 0
 
-    def adopt(self, run: Run, plan: Plan, repair: bool = True) -> None:
-        """Record the plan if it passes, or else the best that can be made of it."""
+    def adopt(self, run: Run, plan: Plan, trials: int, patience: float = 0) -> bool:
+        """Record a plan if it passes, or else the best that so many trials make of it."""
         self.latest = plan = self.encoding.canonical(plan)
-        if self._passed(run, plan, 0) == len(plan):
+        if self.prefixes.refusal(plan, 0, int(run.lower_bound), patience) is None:
             run.record(self.encoding.cost(plan), plan.copy())
-        elif repair:
-            self._repair(run, plan, OFFER_TRIALS)
+            return True
+        if trials:
+            is_repeat = run.best is not None and np.array_equal(plan, self.repaired)
+            self.repaired = plan
+            self._repair(run, run.best if is_repeat else plan, trials)
+        return False
 
     def perturb(self, run: Run) -> None:
         """Try again from a few random changes to the incumbent."""
@@ -50,6 +57,7 @@ class Repair:
     def _repair(self, run: Run, plan: Plan, trials: int) -> None:
         if self.improves:
             self.trials = min(len(plan) ** 3, trials)
+            self.spare_trials = BUILD_CELLS // len(plan) if run.best is None else 0
             allowed = self._make_allowed(run, plan)
             if allowed is not None:
                 self._descend(run, allowed)
@@ -63,37 +71,74 @@ class Repair:
             moves += [(other, passed) for other in range(len(plan)) if abs(other - passed) > 1]
             moves.sort(key=lambda move: abs(move[0] - move[1]))
             trials = (_moved(plan, source, 1, target) for source, target in moves[:MAX_MOVES])
-            ranked = self._ranked(run, chain(trials, self._reassigned(plan, passed)))
-            if self.trials <= 0 or not ranked:
-                return None
-            for _, trial in ranked:
+            nearby = chain(trials, self._reassigned(plan, passed)) if self.trials > 0 else iter(())
+            ranked, tried = (trial for _, trial in self._ranked(run, nearby)), list[Plan]()
+            for trial in chain(ranked, self._substituted(run, plan, passed)):
+                tried += [trial] * (len(tried) < MAX_MOVES)
                 reached = self._passed(run, trial, min(passed, common_prefix(plan, trial)))
                 if reached > passed:
                     break
             else:
-                trial = self.random.choice(ranked)[1]
+                if self.trials <= 0 or not tried:
+                    return None
+                trial = self.random.choice(tried)
                 reached = self._passed(run, trial, 0)
             plan, passed = trial, reached
         return plan
 
+    def _substituted(self, run: Run, plan: Plan, place: int) -> Iterator[Plan]:
+        """Each later job in turn takes the place: so a hook that wants one there gets it."""
+        for other in range(place, len(plan)):
+            for machine in {plan[place, 1], plan[other, 1]}:
+                if self.trials + self.spare_trials <= 0:
+                    return
+                trial = _moved(plan, other, 1, place)
+                trial[place, 1] = machine
+                yield from (each for _, each in self._ranked(run, [trial]))
+
     def _descend(self, run: Run, plan: Plan) -> None:
-        cost, idle, place = self.encoding.cost(plan), 0, 0
-        run.record(cost, plan)
+        idle, place = 0, 0
+        run.record(self.encoding.cost(plan), plan)
         while idle < len(plan) and self.trials > 0:
             idle, place = idle + 1, (place + 1) % len(plan)
-            for trial_cost, trial in self._ranked(run, self._neighbours(plan, place)):
-                if trial_cost >= cost:
-                    break
-                if self._passed(run, trial, common_prefix(plan, trial)) == len(plan):
-                    cost, plan, idle = trial_cost, trial, 0
-                    run.record(cost, plan)
-                    break
+            if (better := self._improved(run, plan, place)) is not None:
+                plan, idle = better, 0
+                run.record(self.encoding.cost(plan), plan)
+
+    def _improved(self, run: Run, plan: Plan, place: int) -> Plan | None:
+        cost, is_held_back = self.encoding.cost(plan), False
+        for trial_cost, trial in self._ranked(run, self._neighbours(plan, place)):
+            if trial_cost >= cost:
+                break
+            if self._passed(run, trial, common_prefix(plan, trial)) == len(plan):
+                return trial
+            is_held_back = True
+        steps = (-1, 1) if is_held_back else ()
+        dragged = (each for step in steps for each in self._dragged(run, plan, place, step))
+        least, best = min(dragged, key=itemgetter(0), default=(cost, plan))
+        return best if least < cost else None
+
+    def _dragged(self, run: Run, plan: Plan, place: int, step: int) -> Iterator[tuple[int, Plan]]:
+        """A job moves ever further, and takes along each that the hook will not let it pass."""
+        shown = plan
+        for other in range(place + step, place + step * REACH, step):
+            if not 0 <= other < len(plan):
+                return
+            for cost, trial in self._ranked(run, [moved := _moved(plan, other, 1, place)]):
+                self.trials -= DRAG_TRIALS
+                if self._passed(run, trial, common_prefix(shown, trial)) == len(plan):
+                    plan, shown, place = moved, trial, place + step
+                    yield cost, trial
 
     def _neighbours(self, plan: Plan, place: int) -> Iterator[Plan]:
         for other in range(max(place - REACH, 0), min(place + REACH + 1, len(plan))):
             for length in range(1, LONGEST_BLOCK + 1):
                 if other != place and max(other, place) + length <= len(plan):
                     yield _moved(plan, place, length, other)
+            if plan[other, 1] != plan[place, 1]:
+                inserted = _moved(plan, place, 1, other)
+                inserted[other, 1] = plan[other, 1]
+                yield inserted
             if other > place + 1:
                 swapped = plan.copy()
                 swapped[place, 0], swapped[other, 0] = plan[other, 0], plan[place, 0]
@@ -101,21 +146,27 @@ class Repair:
         yield from self._reassigned(plan, place)
 
     def _reassigned(self, plan: Plan, place: int) -> Iterator[Plan]:
-        for machine in np.unique(plan[:, 1])[:REACH]:
-            if machine != plan[place, 1]:
-                changed = plan.copy()
-                changed[place, 1] = machine
-                yield changed
+        """The job on another machine; and the two machines' work from there on, exchanged."""
+        own, later = plan[place, 1], plan[place:, 1]
+        for step in range(1, min(self.encoding.n_machines, REACH)):
+            other = (own + step) % self.encoding.n_machines
+            moved, exchanged = plan.copy(), plan.copy()
+            moved[place, 1] = other
+            exchanged[place:, 1] = np.where(
+                later == own, other, np.where(later == other, own, later)
+            )
+            yield from (moved, exchanged)
 
-    def _ranked(self, run: Run, plans: Iterable[Plan]) -> list[tuple[int, Plan]]:
+    def _ranked(self, run: Run, plans: Iterable[Plan]) -> Iterator[tuple[int, Plan]]:
         """Those that obey the declared constraints, the cheapest first."""
         costed = []
         for plan in islice(plans, MAX_CELLS // self.encoding.instance.n_jobs + 1):
             run.control.check()
             self.trials -= 1
             if (cost := self.encoding.cost(plan)) < INFINITE:
-                costed.append((cost, self.encoding.canonical(plan)))
-        return sorted(costed, key=itemgetter(0))
+                costed.append((cost, plan))
+        costed.sort(key=itemgetter(0))
+        return ((cost, self.encoding.canonical(plan)) for cost, plan in costed)
 
     def _passed(self, run: Run, plan: Plan, known: int) -> int:
         """How many of a plan's prefixes pass, given that the first `known` do."""

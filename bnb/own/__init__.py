@@ -1,0 +1,1 @@
+"""Runs on users' own problems, in Python or compiled."""

@@ -1,0 +1,203 @@
+"""Dives and sweeps through the states of a problem in Python."""
+
+import math
+import operator
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bnb.engine.custom import Problem, StateNode
+from bnb.engine.explorer import Found, Outcome, Swept
+from bnb.engine.frontier import Open
+from bnb.kernels.runtime.answers import check_answer, is_cut
+from bnb.kernels.runtime.control import Control, Halt
+from bnb.kernels.runtime.team import Team
+from bnb.own.fronts import Fronts
+
+ROUNDING = 1e-6  # a bound may pass an objective by this share before it is called wrong
+SURPLUS = 4  # children that a sweep holds for each place in a level, before it drops the worst
+PLACE_BYTES = 4000  # those children, and their entries in the memory
+
+StateHook = Callable[[StateNode[Any]], Any]
+_bound = operator.itemgetter(0)
+
+
+class StateExplorer:
+    budgets = (2000, 32)
+    compiled = False
+
+    def __init__(
+        self,
+        problem: Problem[Any],
+        root: Open,
+        dominance: Callable[[Any], Any] | None,
+        hooks: dict[str, StateHook],
+        control: Control,
+        threads: int,
+    ) -> None:
+        self.problem, self._root, self.control = problem, root, control
+        self.dominance, self.hooks = dominance, hooks
+        self._memory = self._new_memory()
+        self._begin(math.inf)
+
+    def root(self) -> Open:
+        return self._root
+
+    def view(self, node: Open) -> StateNode[Any]:
+        return StateNode(*node)
+
+    def place_bytes(self) -> int:
+        return PLACE_BYTES
+
+    def dive(
+        self, rank: int, nodes: list[Open], cutoff: float, budget: int, seconds: float
+    ) -> Outcome:
+        stack = nodes.copy()
+        self._begin(cutoff)
+        self._guard(partial(self._dive, stack, seconds), budget)
+        return stack, self._entered, self._found, self._counts
+
+    def sweep(self, team: Team, width: int, cutoff: float, budget: int) -> Swept:
+        self._begin(cutoff)
+        self._guard(partial(self._sweep, width), budget)
+        return self._proved, self._entered, self._found, self._counts
+
+    def _begin(self, cutoff: float) -> None:
+        self._cutoff, self._entered, self._proved = cutoff, 0, -math.inf
+        self._found: Found = None
+        self._counts: dict[Any, float] = defaultdict(int)
+
+    def _guard(self, search: Callable[[int], None], budget: int) -> None:
+        """Nearly all of a search is the user's code."""
+        try:
+            self.control.call(search, budget)
+        except Halt:
+            pass
+        except BaseException as error:
+            self.control.fail(error)
+
+    def _dive(self, stack: list[Open], seconds: float, budget: int) -> None:
+        timed, until = seconds < math.inf, time.monotonic() + seconds
+        while stack and self._entered < budget and self._found is None:
+            if timed and self._entered and time.monotonic() > until:
+                return
+            if self._is_cut(stack[-1], self._memory):
+                del stack[-1]
+                continue
+            children = self._expand(stack[-1], self._memory)
+            children.sort(key=_bound)
+            children.reverse()
+            stack[-1:] = children  # only now, so that an exception leaves the node open
+
+    def _sweep(self, width: int, budget: int) -> None:
+        level, dropped = [self._root], math.inf
+        while level and self._entered + len(level) <= budget:
+            children, memory = list[Open](), self._new_memory()
+            for node in level:
+                if not self._is_cut(node, None):
+                    children += self._expand(node, memory)
+                if len(children) > SURPLUS * width:
+                    dropped = min(dropped, self._thin(children, width, memory))
+            dropped = min(dropped, self._thin(children, width, memory))
+            level = children
+            self._proved = min(dropped, self._cutoff, level[0][0] if level else math.inf)
+
+    def _thin(self, nodes: list[Open], width: int, memory: Fronts | None) -> float:
+        """Keep the best nodes, in order. Returns a bound on those that are dropped."""
+        nodes[:] = sorted((node for node in nodes if not self._is_cut(node, memory)), key=_bound)
+        dropped = nodes[width][0] if len(nodes) > width else math.inf
+        del nodes[width:]
+        return dropped
+
+    def _new_memory(self) -> Fronts | None:
+        return None if self.dominance is None else Fronts(self.dominance, self.control)
+
+    def _is_cut(self, node: Open, memory: Fronts | None) -> bool:
+        """By what has been found since the node was made."""
+        self.control.check()
+        if node[0] >= self._cutoff:
+            self._counts["bound"] += 1
+        elif memory is not None and memory.is_beaten(node[2]):
+            self._counts["memory"] += 1
+        else:
+            return False
+        return True
+
+    def _expand(self, node: Open, memory: Fronts | None) -> list[Open]:
+        problem, check, counts, cutoff = (
+            self.problem,
+            self.control.check,
+            self._counts,
+            self._cutoff,
+        )
+        bound, depth, state = node
+        self._entered += 1
+        if self.hooks and (bound := self._consult(node)) >= cutoff:
+            return []
+        if (cost := problem.objective(state)) is not None and not cost >= cutoff:
+            self._cutoff = cutoff = _cost(cost, bound)
+            self._found = cutoff, state
+        children, bound_of = [], problem.bound
+        for child in problem.branch(state) if bound < cutoff else ():
+            check()
+            child_bound = bound_of(child)
+            if child_bound >= cutoff:
+                counts["bound"] += 1
+                continue
+            if not child_bound >= bound:
+                child_bound = max(number(child_bound), bound)
+            node = child_bound, depth + 1, child
+            if memory is None or self._admit(node, memory):
+                children.append(node)
+        return children
+
+    def _admit(self, node: Open, memory: Fronts) -> bool:
+        if "prune" in self.hooks and self._is_refused(node):  # it must dominate no other
+            return False
+        if not (is_new := memory.admit(node[2])):
+            self._counts["memory"] += 1
+        return is_new
+
+    def _consult(self, node: Open) -> float:
+        """A node's bound once the hooks have spoken."""
+        if "prune" in self.hooks and self._is_refused(node):
+            return math.inf
+        if "bound" not in self.hooks:
+            return node[0]
+        check_answer("bound", raised := self._ask("bound", node))
+        if (bound := max(node[0], number(raised))) >= self._cutoff:
+            self._counts["bound hook"] += 1
+        return bound
+
+    def _is_refused(self, node: Open) -> bool:
+        if (answer := self._ask("prune", node)) is False or not is_cut(answer):
+            return False
+        self._counts["prune hook"] += 1
+        self._counts["prune", "cuts"] += 1
+        return True
+
+    def _ask(self, hook: str, node: Open) -> Any:
+        begun = time.perf_counter()
+        answer = self.hooks[hook](StateNode(*node))
+        self._counts[hook, "seconds"] += time.perf_counter() - begun
+        self._counts[hook, "calls"] += 1
+        return answer
+
+
+def number(value: Any) -> float:
+    """A bound or an objective as a Python number: NumPy's wrap around, and are not JSON."""
+    if value != value:
+        raise ValueError("a bound or an objective is NaN")
+    plain: float = value.item() if isinstance(value, np.generic | np.ndarray) else value
+    return plain
+
+
+def _cost(objective: Any, bound: Any) -> float:
+    cost, bound = number(objective), number(bound)
+    if bound > cost and not math.isclose(bound, cost, rel_tol=ROUNDING, abs_tol=ROUNDING):
+        raise ValueError(f"a bound is wrong: it is {bound}, above a solution that costs {cost}")
+    return cost

@@ -1,0 +1,3 @@
+INT64: str
+
+def unwrap(function: object, what: str, pattern: str, wanted: str) -> tuple[int, int, bool]: ...
