@@ -14,6 +14,7 @@ from bnb.files.text import Path, blaming, decode, label, printable, read_bytes
 from bnb.problems.schedule import Operation
 from bnb.problems.validation import InstanceError
 
+WITHOUT_SCHEDULE = "infeasible", "unknown"
 MAX_BYTES = 2**30  # a schedule takes far more room than its instance
 
 
@@ -49,6 +50,8 @@ class Stored:
         version = self.fields.get("version", str(FORMAT_VERSION))
         if version != str(FORMAT_VERSION):
             raise InstanceError(f"version is {version}, but this bnb reads {FORMAT_VERSION}")
+        if (status := self.fields.get("status")) in WITHOUT_SCHEDULE and not self.operations:
+            raise InstanceError(f"the result is {status}, and so has no schedule")
         factor = scale or count(self.fields.get("scale", "1"), "scale", low=1)
 
         def time(cell: str, place: str) -> int:
@@ -62,7 +65,7 @@ class Stored:
             time(self.fields[key], key) if key in self.fields else None
             for key in ("objective", "lower_bound")
         )
-        return Claim(schedule, factor, self.fields.get("status"), objective, lower_bound)
+        return Claim(schedule, factor, status, objective, lower_bound)
 
 
 def _json_results(text: str) -> list[Stored]:
@@ -73,6 +76,8 @@ def _json_results(text: str) -> list[Stored]:
 
 
 def _json_result(document: Any) -> Stored:
+    if isinstance(document, dict) and document.get("status") in WITHOUT_SCHEDULE:
+        document = document | {"schedule": document.get("schedule") or []}
     if not isinstance(document, dict) or not isinstance(document.get("schedule"), list):
         raise InstanceError('a result needs a "schedule", which is a list of operations')
     operations = []

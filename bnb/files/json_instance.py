@@ -48,8 +48,10 @@ def _fields(fields: Any, request: Request) -> Fields:
         ]
     for name in {"precedence", "frozen", "eligible"}.intersection(constraints):
         for row, index, place in _cells(fields, name):
-            if isinstance(row[index], Literal):  # anything else is a name, or a fault
+            if isinstance(row[index], Literal):
                 row[index] = count(row[index], place)
+            elif isinstance(row[index], str) and row[index].strip():  # tidied as the names are
+                row[index] = job_name(row[index], index)
     if "machines" in kind._fields:
         fields["machines"] = request.machine_count(fields.get("machines"))
     elif request.machine_pair(2) == (1, 0):

@@ -18,7 +18,7 @@ from bnb.files.text import printable
 from bnb.plots.marks import Marks
 from bnb.problems.instance import Instance
 from bnb.problems.schedule import Operation, Timetable, read_timetable
-from bnb.problems.validation import whole
+from bnb.problems.validation import InstanceError, whole
 
 PALETTE = [
     tuple(0.62 * channel + 0.38 for channel in colormaps["tab10"](index)[:3])
@@ -48,6 +48,8 @@ class Gantt:
     def __init__(self, instance: Instance, schedule: Any, scale: int) -> None:
         self.instance, self.scale = instance, whole("scale", scale, 1)
         self.verdict = f", {schedule.status}" if isinstance(schedule, Result) else ""
+        if isinstance(schedule, Result) and schedule.schedule is None:
+            raise InstanceError(f"the result is {schedule.status}, and so has no schedule to plot")
         schedule = schedule.schedule if isinstance(schedule, Result) else schedule
         table = read_timetable(schedule, instance.n_jobs, instance.machines)
         self.objective = instance._evaluate(table)

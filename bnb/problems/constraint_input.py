@@ -5,6 +5,8 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeVar
 
+import numpy as np
+
 from bnb.problems import validation
 from bnb.problems.constraints import Constraints, Jobs, Pair
 from bnb.problems.validation import InstanceError, sequence, whole
@@ -19,7 +21,7 @@ MOST_NAMED = 10  # jobs of a cycle, in a message
 def read_constraints(shop: Constraints, fields: dict[str, Any]) -> Constraints:
     """`shop` has the jobs and the machines, and no rules yet."""
     reader = _Reader(shop)
-    given = {name: value for name, value in fields.items() if value is not None}
+    given = {name: _rows(value) for name, value in fields.items() if value is not None}
     constraints = replace(shop, **{name: getattr(reader, name)(given[name]) for name in given})
     sizes = (shop.n_jobs, MAX_JOBS, "jobs"), (shop.machines, MAX_MACHINES, "machines")
     for count, limit, what in sizes:
@@ -61,7 +63,14 @@ class _Reader:
             count = self.shop.machines
             return tuple(_number(what, "machine", each, count) for each in _any(what, machines))
 
-        return self._by_job("eligible", values, read)
+        rows = self._by_job("eligible", values, read)
+        if (
+            self.shop.machines > 2
+            and rows
+            and all(row and len(row) == self.shop.machines and max(row) <= 1 for row in rows)
+        ):
+            raise InstanceError("eligible lists each job's machines by number, and not by 0 and 1")
+        return rows
 
     def breaks(self, values: Any) -> tuple[tuple[Pair, ...], ...]:
         def read(what: str, breaks: Any) -> tuple[Pair, ...]:
@@ -123,6 +132,11 @@ class _Reader:
     ) -> tuple[ItemT, ...]:
         items = _counted(field, values, self.shop.machines, "machines")
         return tuple(read(f"{field} of machine {m}", item) for m, item in enumerate(items))
+
+
+def _rows(value: Any) -> Any:
+    """A data frame iterates over its headings, and not its rows."""
+    return np.asarray(value) if hasattr(value, "columns") else value
 
 
 def _counted(field: str, values: Any, count: int, what: str) -> Any:

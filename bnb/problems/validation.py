@@ -62,7 +62,7 @@ def matrix(field: str, rows: Any, n_jobs: int) -> Times:
 
 def whole(what: str, value: Any, low: int = 0, high: int = MAX_OBJECTIVE) -> int:
     """An integer in a range. A float such as 12.0 will do, while it is exact."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
         raise InstanceError(f"{what} must be an integer, not {value!r}")
     number: Any = value
     if not isinstance(value, numbers.Integral):

@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
 from bnb.kernels.flowshop.shop cimport Relations, is_ready
-from bnb.kernels.runtime.base cimport Move
+from bnb.kernels.runtime.base cimport NEVER, Move
 from bnb.kernels.runtime.bitset cimport contains
 from bnb.kernels.search.tree cimport Walk, emit
 
@@ -49,6 +49,7 @@ cdef class UrgentTree(SequenceTree):
             return -1
         prefix.cost = (prefix_of(self, state).cost + self.shop.deadline[move.job] // STRAY_SHARE
                        + max(0, -prefix_of(self, state).lag - self.shop.jobs[move.job].drift))
+        prefix.cost = min(prefix.cost, NEVER // 2)
         return prefix.cost
 
     cdef bint dominates(self, const void* state, const void* other) noexcept nogil:

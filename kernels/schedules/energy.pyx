@@ -8,6 +8,7 @@ and Nuijten, 1999). This is no exchange argument: every schedule within the wind
 cimport cython
 from libc.stdint cimport int64_t
 
+from bnb.kernels.runtime.base cimport NEVER
 from bnb.kernels.runtime.control cimport Control
 
 import numpy as np
@@ -57,6 +58,8 @@ cdef class Energy:
         return True
 
     cdef bint fit(self, int64_t start, int64_t end) noexcept nogil:
+        if <double>self.machines * (end - start) > NEVER:  # more than all the work there is
+            return True
         cdef int64_t room, length, slack = self.machines * (end - start)
         cdef int job
         for job in range(self.count):

@@ -72,3 +72,16 @@ def test_an_infeasible_instance_is_explained_and_has_its_own_code(cli):
     code, out, _ = cli(f"solve {write()} {late} --scale 10")
     assert code == 3 and "late.json: These cannot all hold" in out
     assert cli(f"solve bad.csv {late} --scale 10").code == 2
+
+
+@pytest.mark.parametrize("results", ["all.json", "all.csv"])
+def test_an_infeasible_result_spoils_no_other_in_its_file(cli, results):
+    write(), write("late.json", deadline=[1, 1, 1])
+    cli(f"solve shop.json late.json --scale 10 -o {results}")
+    assert cli(f"check shop.json {results}").code == 0
+    assert "is infeasible, and so has no schedule" in cli(f"check late.json {results}").err
+
+
+def test_a_name_is_tidied_wherever_it_stands():
+    file = write(names=["cut ", "drill", "paint"], precedence=[["cut ", 2]])
+    assert bnb.read(file, scale=10).precedence == ((0, 2),)

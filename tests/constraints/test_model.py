@@ -164,3 +164,11 @@ def test_evaluate_passes_just_the_schedules_that_obey_them(problem, seed):
 def test_a_papers_method_refuses_them_by_name(instance, method):
     with pytest.raises(ValueError, match=f"'{method}' does not take deadline or frozen"):
         bnb.solve(instance, method=method)
+
+
+def test_what_would_be_misread_is_refused():
+    jobs = [0, 0], [1, 1], [0, 0]
+    with pytest.raises(bnb.InstanceError, match="by number, and not by 0 and 1"):
+        bnb.HeadsTails(3, *jobs, eligible=[[0, 0, 1], [1, 1, 0]])
+    with pytest.raises(bnb.InstanceError, match="must be an integer"):
+        bnb.HeadsTails(3, *jobs, deadline=np.array([1, 2], "m8[h]"))

@@ -8,7 +8,7 @@ from bnb.kernels.arrays import Floats, Indices, Values
 from bnb.kernels.flowshop.lags import LagNetwork, longest_path
 from bnb.kernels.flowshop.shop import Relations, Shop
 from bnb.kernels.lagrangian.pair_layout import Pairs, in_one_piece
-from bnb.kernels.runtime.control import INFINITE
+from bnb.kernels.runtime.control import INFINITE, TooLarge
 from bnb.kernels.runtime.sets import as_mask
 from bnb.solvers.constraints.implied import frozen_jobs
 from bnb.solvers.flowshop.blend import Blend
@@ -139,6 +139,8 @@ class ByClock(Layout):
         room = self.run.control.spare() // params.bytes_per_node
         nodes = min(most_arcs // n_jobs, room, params.nodes_per_triple * n_jobs**3) + 1
         self.tick = int(((int(first.sum()) + n_jobs) * (widest + n_jobs) / nodes) ** 0.5) + 1
+        longest = max(int(first.sum()), widest, int(np.abs(shop.times).max()))
+        self.tick = max(self.tick, longest // params.most_clock_ticks + 1)
         self.tick += not self.run.uses(Rule.EXACT_LAGS)
         self.name, self.steps = (
             f"clock prices {self.tick}",
@@ -151,6 +153,8 @@ class ByClock(Layout):
         self.prices[order] = -(ends + np.arange(n_jobs)[::-1] * self.blend.lengths[order])
         dearest = max(-self.prices.min(), self.tick * int(self.steps.sum()) + widest)
         self.ceiling = int(params.price_room * dearest) * max(longest_path(self.steps), n_jobs) + 1
+        if self.ceiling >= INFINITE:
+            raise TooLarge
         self._price_pairs(self.steps, order, params.pair_unit * self.steps.mean())
         return self
 
