@@ -13,6 +13,7 @@ from bnb.engine.custom import Problem
 from bnb.engine.memory import default_memory_limit
 from bnb.engine.options import Options, check_count, is_dask_client
 from bnb.engine.result import Result
+from bnb.own.compiled_problem import CompiledProblem
 from bnb.problems.instance import Instance
 
 MAX_WORKERS = 4096
@@ -23,7 +24,7 @@ Answers = Generator[tuple[int, Result | Exception], None, None]
 
 
 def solve_many(
-    instances: Iterable[Instance | Problem[Any]],
+    instances: Iterable[Instance | Problem[Any] | CompiledProblem],
     *,
     executor: Any = None,
     workers: int | None = None,

@@ -15,6 +15,7 @@ from distributed import Client, LocalCluster
 import bnb
 from bench.sheet import Measurement, Sheet
 from bnb.problems import flowshop, parallel_setups
+from tests.support import solve
 
 LIMIT = 120
 # By default a worker hands freed memory back at once, and then pays to fault it in again.
@@ -34,7 +35,8 @@ def local_cluster(workers: int) -> Iterator[Client]:
 
 
 def timed(instance: bnb.Instance, **options: Any) -> Measurement:
-    result = bnb.solve(instance, time_limit=LIMIT, **options)
+    """A hook that never cuts is searched under too: otherwise it would cost nothing."""
+    result = solve(instance, ["free run"], time_limit=LIMIT, **options)
     stats = result.stats
     return {"wall": stats.seconds, "nodes": stats.nodes, "proved": result.status == "optimal"}
 

@@ -19,6 +19,7 @@ from bnb.kernels.runtime.team import Team
 from bnb.own.fronts import Fronts
 
 ROUNDING = 1e-6  # a bound may pass an objective by this share before it is called wrong
+MOST_OPEN = 10_000  # nodes, beyond which a dive hands them back to be counted against the memory
 SURPLUS = 4  # children that a sweep holds for each place in a level, before it drops the worst
 PLACE_BYTES = 4000  # those children, and their entries in the memory
 
@@ -83,7 +84,7 @@ class StateExplorer:
     def _dive(self, stack: list[Open], seconds: float, budget: int) -> None:
         timed, until = seconds < math.inf, time.monotonic() + seconds
         while stack and self._entered < budget and self._found is None:
-            if timed and self._entered and time.monotonic() > until:
+            if self._entered and (len(stack) > MOST_OPEN or (timed and time.monotonic() > until)):
                 return
             if self._is_cut(stack[-1], self._memory):
                 del stack[-1]
@@ -138,19 +139,18 @@ class StateExplorer:
         self._entered += 1
         if self.hooks and (bound := self._consult(node)) >= cutoff:
             return []
-        if (cost := problem.objective(state)) is not None and not cost >= cutoff:
+        if (cost := problem.objective(state)) is not None and (cost := number(cost)) < cutoff:
             self._cutoff = cutoff = _cost(cost, bound)
             self._found = cutoff, state
         children, bound_of = [], problem.bound
         for child in problem.branch(state) if bound < cutoff else ():
             check()
-            child_bound = bound_of(child)
+            if type(child_bound := bound_of(child)) is not int:
+                child_bound = number(child_bound)
             if child_bound >= cutoff:
                 counts["bound"] += 1
                 continue
-            if not child_bound >= bound:
-                child_bound = max(number(child_bound), bound)
-            node = child_bound, depth + 1, child
+            node = child_bound if child_bound > bound else bound, depth + 1, child
             if memory is None or self._admit(node, memory):
                 children.append(node)
         return children
@@ -189,15 +189,14 @@ class StateExplorer:
 
 
 def number(value: Any) -> float:
-    """A bound or an objective as a Python number: NumPy's wrap around, and are not JSON."""
+    """A bound or an objective as a Python number: NumPy's wrap or round, and are not JSON."""
     if value != value:
         raise ValueError("a bound or an objective is NaN")
     plain: float = value.item() if isinstance(value, np.generic | np.ndarray) else value
     return plain
 
 
-def _cost(objective: Any, bound: Any) -> float:
-    cost, bound = number(objective), number(bound)
+def _cost(cost: float, bound: float) -> float:
     if bound > cost and not math.isclose(bound, cost, rel_tol=ROUNDING, abs_tol=ROUNDING):
         raise ValueError(f"a bound is wrong: it is {bound}, above a solution that costs {cost}")
     return cost

@@ -72,7 +72,7 @@ class OwnRun(Run):
                 self._restore(file, *contents)
             self._file = file
             self.save(last=False)  # a path that cannot be written fails now
-        if self._nodes is None and self._hints:
+        if self._hints and self._file is None:  # a search under a cutoff is not saved
             Search(self, factory, min(self._hints)).advance()
         search = Search(self, factory, nodes=None if self._nodes is None else list(self._nodes))
         self._nodes = None if self._file is None else search.frontier
@@ -106,7 +106,7 @@ class OwnRun(Run):
             self._hints.append(math.nextafter(cost, math.inf))
 
     def _hook(self) -> str | None:
-        """The prune hook's fingerprint, or None if it has none."""
+        """Equal for runs whose proofs hold for each other. None if the hook has no fingerprint."""
         from bnb.engine.fingerprint import fingerprint
 
         prune = self.options.prune

@@ -60,6 +60,7 @@ class Checkpoint:
         self._fingerprint = fingerprint(options.prune) if restricted else None
         self.transcript = Transcript(run.control) if restricted else None
         self.earlier_runs = 0
+        self._rests_on_one_numbering = False  # some of the proof, as the hook had read no machine
         self._nodes: Arrays = {}  # as they were read
         self._has_continued = False  # a search from those
         if (saved := self._file.read()) is not None:
@@ -82,6 +83,7 @@ class Checkpoint:
 
     def follow(self, run: Run, space: str, cutoff: int, nodes: Iterable[Open]) -> None:
         """Save this search from now on, in place of any that it repeats."""
+        self._rests_on_one_numbering |= self._encoding.watch is not None
         others = [kept for kept in self._live_searches(run) if kept[:2] != (space, cutoff)]
         self._searches = [*others, SavedSearch(space, cutoff, nodes)][-MAX_SEARCHES:]
 
@@ -105,6 +107,7 @@ class Checkpoint:
             # As it is now: a hook may count its calls, though its answers must not change in a run.
             "fingerprint": self._fingerprint and fingerprint(run.options.prune),
             "numbered": self._encoding.is_told_apart,
+            "one numbering": self._rests_on_one_numbering,
             "objective": None if run.best is None else run.reported(run.objective),
             "lower_bound": run.reported(run.lower_bound),
             "infeasible": run.exhausted,
@@ -159,9 +162,8 @@ class Checkpoint:
         hook = self.transcript and HookCheck(run, self._encoding, self._file, same_hook)
         same_promises = header.get("promises") == self._identity["promises"]
         plan, encoding = arrays.get("plan"), self._encoding
-        if header.get("numbered") or (
-            hook and plan is not None and plan[:, 1].max() >= encoding.n_machines
-        ):
+        uses_spare_machine = plan is not None and plan[:, 1].max() >= encoding.n_machines
+        if hook and (header.get("numbered") or uses_spare_machine):
             encoding.number_machines()
         if plan is not None:
             if hook:
@@ -170,7 +172,8 @@ class Checkpoint:
         if hook and not (
             same_promises
             and self._restore_transcript(hook, arrays if same_release else {}, same_hook)
-            and (same_hook or header["numbered"] or not encoding.is_told_apart)
+            # One numbering was enough for the old hook, but this one may cut by the numbers.
+            and (same_hook or not (header["one numbering"] and encoding.is_told_apart))
         ):
             self.transcript = Transcript(run.control)
             run.warnings.append(
@@ -178,6 +181,7 @@ class Checkpoint:
                 "the schedule was kept, and the proof began again"
             )
             return
+        self._rests_on_one_numbering = header.get("one numbering", False)
         run.raise_bound(
             math.inf if header["infeasible"] else scale.scaled_cost(header["lower_bound"])
         )

@@ -1,6 +1,7 @@
 """Turns columns of times into the tuples that users get."""
 
 cimport cython
+from cpython.object cimport PyObject_RichCompare
 from libc.stdint cimport int64_t
 
 
@@ -24,6 +25,15 @@ cdef class WatchedNumber:
     def __index__(self):
         self.watch.was_read = True
         return self.number
+
+    def __repr__(self):
+        return repr(int(self))
+
+    def __hash__(self):
+        return hash(int(self))
+
+    def __richcmp__(self, other, int comparison):
+        return PyObject_RichCompare(int(self), other, comparison)
 
 
 def operations(type row_type, const int64_t[:] job, const int64_t[:] machine,

@@ -71,8 +71,9 @@ cdef class CompiledTree(Tree):
         return False  # a solution may have children, and so is offered
 
     cdef bint dominates(self, const void* state, const void* other) noexcept nogil:
-        return (<OfTwo>self.comparer.code)(<const char*>state + self.offset,
-                                           <const char*>other + self.offset, self.comparer.data) != 0
+        return 0 != (<OfTwo>self.comparer.code)(
+            <const char*>state + self.offset, <const char*>other + self.offset, self.comparer.data
+        )
 
     cdef int64_t write_children(self, const void* state, char* children, Walk* walk) noexcept nogil:
         cdef int64_t index, count = (<OfTwo>self.brancher.code)(

@@ -112,6 +112,26 @@ def test_numpy_numbers_come_back_as_pythons(number, node_limit):
     assert written["objective"] == bnb.solve(Knapsack(10), node_limit=node_limit).objective
 
 
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_narrow_float_rounds_no_other_number(strategy):
+    class Chain(Knapsack):
+        root = staticmethod(lambda: 0)
+        branch = staticmethod(lambda state: [state + 1] * (state < 2))
+        bound = staticmethod(lambda state: np.float32(2**24))
+        objective = staticmethod([None, 2**24 + 1, 2**24].__getitem__)
+
+    assert bnb.solve(Chain(0), strategy=strategy).objective == 2**24
+
+
+def test_a_wide_tree_meets_the_memory_limit_within_a_dive():
+    class Wide(Knapsack):
+        def branch(self, state):
+            return [state] * 1000
+
+    result = bnb.solve(Wide(5), memory_limit=10**7)
+    assert result.stop_reason == "memory_limit" and result.stats.nodes < 50
+
+
 def test_common_kinds_of_state_become_json():
     @dataclass
     class State:

@@ -1,6 +1,7 @@
 """Prune hooks against brute force over numbered machines, with each promise on and off."""
 
 import warnings
+from contextlib import suppress
 from random import Random
 
 import pytest
@@ -146,6 +147,26 @@ def test_a_proof_under_a_promise_is_not_resumed_without_it(problem, tmp_path_fac
     with warnings.catch_warnings(action="ignore"):
         result = solve(bnb.from_dict(data), kit.BARE, **options)
     assert_best(data, result, best_allowed(data, refuses))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_proof_in_one_numbering_is_not_resumed_for_a_hook_that_cuts_by_number(tmp_path):
+    setup = [[5, 1, 0, 2, 5], [0, 2, 0, 0, 3], [2, 3, 0, 3, 4], [4, 2, 2, 5, 0], [3, 3, 2, 4, 2]]
+    instance = bnb.ParallelSetups(2, [0, 4, 6, 0, 3], [4, 7, 1, 5, 6], setup)
+
+    def reads_late(node):
+        row = node.operations[-1]
+        return (row.job, row.start) == (0, 0) or ((row.job, row.end) == (1, 18) and not row.machine)
+
+    def reads_early(node):
+        row = node.operations[-1]
+        return ((row.job, row.start) == (0, 0) or (row.job, row.end) == (1, 18)) and not row.machine
+
+    for limit in range(50, 90, 2):
+        options = {"strategy": "best-first", "checkpoint": tmp_path / str(limit)}
+        bnb.solve(instance, prune=reads_late, node_limit=limit, **options)
+        with suppress(ValueError):  # it may see that the hook is another
+            assert bnb.solve(instance, prune=reads_early, **options).objective == 44
 
 
 @in_parallel

@@ -30,6 +30,8 @@ READING = [
     lambda row: row._asdict(),
     lambda row: row._replace(end=9),
     lambda row: "%d %d %d %d" % row,  # noqa: UP031
+    lambda row: "%s %s %s %s" % row,  # noqa: UP031
+    lambda row: bnb.Operation.machine.__get__(row) != 1,
     lambda row: struct.pack("4q", *row),
     lambda row: np.array([row]).tolist(),
     lambda row: pickle.loads(pickle.dumps(row)),

@@ -127,6 +127,16 @@ def test_short_runs_from_a_checkpoint_add_up(strategy, prune, tmp_path):
     assert bnb.solve(problem, **options).stats.nodes == 0
 
 
+def test_runs_add_up_from_an_initial_state_under_a_hook(tmp_path):
+    problem = Tardiness(7, top=50)
+    options = {"initial": bnb.solve(problem), "prune": refuses_odd_starts, "node_limit": 100}
+    runs = (
+        bnb.solve(problem, checkpoint=tmp_path / "run", checkpoint_tag="v1", **options)
+        for _ in range(100)
+    )
+    assert any(result.status == "optimal" for result in runs)
+
+
 def test_a_checkpoint_is_never_wrong_for_another_hook(tmp_path):
     problem, options = (
         Tardiness(6, top=50),

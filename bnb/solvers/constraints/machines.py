@@ -64,11 +64,10 @@ class ParallelEncoding(Encoding[ParallelT]):
         horizon = max(int(release.max()), (constraints.longest_wait - origin) // divisor + 1)
         horizon += int((processing + longest).sum())
         if not constraints.in_force:
-            worst = (n_jobs + len(machines)) * (
-                horizon + (0 if delivery is None else int(delivery.max()))
-            )
-            if n_jobs > MAX_JOBS or len(machines) > MAX_MACHINES or worst > MAX_OBJECTIVE:
-                return
+            end = horizon + (0 if delivery is None else int(delivery.max()))
+            overflows = (n_jobs + len(machines)) * end > MAX_OBJECTIVE
+            if n_jobs > MAX_JOBS or len(machines) > MAX_MACHINES or overflows:
+                return  # the plain trees will do, without their memory
             constraints = Constraints(n_jobs, len(machines), False, None)
         self.order = order = implied.PartialOrder(constraints)
         eligible = implied.eligibility(constraints)

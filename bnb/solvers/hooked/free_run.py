@@ -130,9 +130,8 @@ class FreeRun(PlanRun):
             self.cuts.clear()
             if plan is not None and self.control.error is None and hooked.control.error is None:
                 with suppress(Halt):  # the caller may still have nodes to hand back
-                    self._is_refused = (
-                        self.objective < hooked.objective and not self._turns.consider(plan)
-                    )
+                    is_better = self.objective < hooked.objective
+                    self._is_refused = is_better and not self._turns.consider(plan)
             hooked.raise_bound(INFINITE if self.exhausted else self.lower_bound)
         try:
             hooked.check()

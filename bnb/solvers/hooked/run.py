@@ -1,13 +1,13 @@
 """A run under a prune hook: first without the hook, and then in trees that hold every schedule."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Set
 from contextlib import contextmanager, suppress
 from enum import Enum
 from functools import cached_property
 from typing import Any
 
-from bnb.engine.options import is_compiled
+from bnb.engine.options import Options, is_compiled
 from bnb.engine.pipeline import Pipeline, Stage
 from bnb.engine.search import Search
 from bnb.kernels.runtime.control import INFINITE, Account
@@ -15,6 +15,7 @@ from bnb.kernels.schedules.operations import Watch
 from bnb.kernels.search.hooks import Hook
 from bnb.kernels.search.sweep import Sweep
 from bnb.kernels.search.tree import Tree
+from bnb.problems.instance import Instance
 from bnb.problems.schedule import Timetable
 from bnb.solvers.encoding import Demands, Encoding, Plan, plan_of
 from bnb.solvers.hooked.free_run import FreeRun
@@ -22,6 +23,7 @@ from bnb.solvers.hooked.repair import OFFER_TRIALS, Repair
 from bnb.solvers.prefixes import PrefixCheck
 from bnb.solvers.rules import Common, Dominance
 from bnb.solvers.run import PlanRun
+from bnb.solvers.solver import Solver
 
 FIRST_REPAIR_NODES = 50_000  # before the search pauses for a repair
 REPAIR_SPACING = 1.25  # each pause comes this much later, as repairs find less and less
@@ -37,11 +39,16 @@ class Renumber(Exception):
 class HookedRun(PlanRun):
     restricted = True
 
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        options = self.options
-        self.can_sweep = options.order_free and options.is_local and self.uses(Common.SWEEP)
-        self.can_sweep &= not callable(options.strategy)
+    def __init__(
+        self,
+        find_solver: Callable[[Instance], type[Solver[Any]]],
+        instance: Instance,
+        options: Options,
+        without: Set[Enum] = frozenset(),
+    ) -> None:
+        super().__init__(find_solver, instance, options, without)
+        may_sweep = self.uses(Common.SWEEP) and not callable(options.strategy)
+        self.can_sweep = may_sweep and options.order_free and options.is_local
         self._refused_initial: Plan | None = None
         self._plain_search: Search | None = None
         self._assumes_symmetry = False
@@ -50,11 +57,12 @@ class HookedRun(PlanRun):
     def encoding(self) -> Encoding[Any]:
         options, instance = self.options, self._instance
         may_differ = not (options.symmetric or instance._in_series or instance.machines == 1)
-        # The constrained trees break ties by machine, so that even a hook on the order can tell.
         is_unseen = is_compiled(options.prune) or options.executor is not None
+        # The constrained trees break ties by machine, so that even a hook on the order can tell.
         is_unseen |= bool(instance._constraints.in_force) and not options.order_free
         firm = options.order_free and options.method == "auto"
-        encoding = self._solver.encode(instance, Demands(may_differ and is_unseen, firm, not firm))
+        demands = Demands(numbered=may_differ and is_unseen, firm=firm, by_start=not firm)
+        encoding = self._solver.encode(instance, demands)
         encoding.watch = Watch() if may_differ and not is_unseen else None
         return encoding
 
@@ -150,10 +158,9 @@ class HookedRun(PlanRun):
     def _run_stages(self) -> None:
         if self._refused_initial is not None:
             self.offer(self._refused_initial)
-        free = Stage(
-            "without hooks", self._solve_freely, applies=self.uses(Common.FREE_RUN), once=True
-        )
-        Pipeline(self, self._log).execute(iter([free]))
+        if self.uses(Common.FREE_RUN):
+            free = Stage("without hooks", self._solve_freely, once=True)
+            Pipeline(self, self._log).execute(iter([free]))
         while True:
             self._renumber()
             with suppress(Renumber), self._as_numbered():
@@ -171,11 +178,9 @@ class HookedRun(PlanRun):
         """States are merged even without the promise, but the sweep then proves nothing."""
         options, tree.is_firm = self.options, True
         merging = tree.can_be_firm and super().uses(Common.MEMORY)
-        bound = (
-            None
-            if options.bound is None
-            else Hook(options.bound, True, self.encoding, self.control)
-        )
+        bound = None
+        if options.bound is not None:
+            bound = Hook(options.bound, True, self.encoding, self.control)
         with self.phase("sweep"):
             sweep = Sweep(tree, self.team, width, merging, self._prefixes.prune, bound)
             if (found := self._run_sweep(sweep, cutoff)) is not None:
