@@ -20,7 +20,7 @@ MAX_MOVES = 400  # moves tried at one refusal
 PERTURB_MOVES = 4  # enough to leave a local optimum, and few enough to stay near it
 DRAG_TRIALS = 4  # that it costs to show the hook a whole plan
 REACH = 25  # places that a descent moves a job
-LONGEST_BLOCK = 2  # jobs tied by a precedence move best together
+LONGEST_BLOCK = 3  # jobs tied by a precedence, or by short setups, move best together
 
 
 class Repair:
@@ -131,18 +131,18 @@ class Repair:
                     yield cost, trial
 
     def _neighbours(self, plan: Plan, place: int) -> Iterator[Plan]:
-        for other in range(max(place - REACH, 0), min(place + REACH + 1, len(plan))):
-            for length in range(1, LONGEST_BLOCK + 1):
-                if other != place and max(other, place) + length <= len(plan):
-                    yield _moved(plan, place, length, other)
-            if plan[other, 1] != plan[place, 1]:
-                inserted = _moved(plan, place, 1, other)
-                inserted[other, 1] = plan[other, 1]
-                yield inserted
-            if other > place + 1:
-                swapped = plan.copy()
-                swapped[place, 0], swapped[other, 0] = plan[other, 0], plan[place, 0]
-                yield swapped
+        """A machine's next few jobs go beside another job, on its machine. Or two jobs swap."""
+        own = place + np.flatnonzero(plan[place:, 1] == plan[place, 1])[:LONGEST_BLOCK]
+        for length in range(1, len(own) + 1):
+            block, rest = plan[own[:length]], np.delete(plan, own[:length], axis=0)
+            for other in range(max(place - REACH, 0), min(place + REACH, len(rest)) + 1):
+                if len(rest):
+                    block[:, 1] = rest[min(other, len(rest) - 1), 1]
+                yield np.concatenate([rest[:other], block, rest[other:]])
+        for other in range(place + 1, min(place + REACH + 1, len(plan))):
+            swapped = plan.copy()
+            swapped[place, 0], swapped[other, 0] = plan[other, 0], plan[place, 0]
+            yield swapped
         yield from self._reassigned(plan, place)
 
     def _reassigned(self, plan: Plan, place: int) -> Iterator[Plan]:

@@ -19,7 +19,7 @@ from bnb.problems.instance import Instance
 from bnb.problems.schedule import Timetable
 from bnb.solvers.encoding import Demands, Encoding, Plan, plan_of
 from bnb.solvers.hooked.free_run import FreeRun
-from bnb.solvers.hooked.repair import OFFER_TRIALS, Repair
+from bnb.solvers.hooked.repair import OFFER_TRIALS, PERTURB_TRIALS, Repair
 from bnb.solvers.prefixes import PrefixCheck
 from bnb.solvers.rules import Common, Dominance
 from bnb.solvers.run import PlanRun
@@ -129,7 +129,7 @@ class HookedRun(PlanRun):
     def mend(self, plan: Plan, trials: int) -> None:
         with self.phase("repair"), self.lock:
             self._renumber()
-            self._repair.adopt(self, plan, min(trials, OFFER_TRIALS))
+            self._repair.adopt(self, plan, min(trials, PERTURB_TRIALS))
 
     def dive_plainly(self, nodes: int) -> None:
         """Go on in the solver's plainest tree, which a strict hook leaves small."""
