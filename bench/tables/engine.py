@@ -30,7 +30,7 @@ FAMILIES: dict[str, Callable[[int, int], bnb.Instance]] = {
 }
 DEPTH = 16
 # A prune hook turns the dominance rules off, so the run that it is compared with does without too.
-DIVES_ONLY = frozenset({"heuristic", "sweep", "memory", "precedence", "rival", "window"})
+DIVES_ONLY = frozenset({"heuristic", "sweep", "blend", "memory", "precedence", "rival", "window"})
 
 
 class BinaryTree:

@@ -59,7 +59,7 @@ class StateExplorer:
     ) -> Outcome:
         stack = nodes.copy()
         self._begin(cutoff)
-        self._guard(partial(self._dive, stack, seconds), budget)
+        self._guard(partial(self._expand, stack, stack, self._memory, seconds=seconds), budget)
         return stack, self._entered, self._found, self._counts
 
     def sweep(self, team: Team, width: int, cutoff: float, budget: int) -> Swept:
@@ -81,79 +81,84 @@ class StateExplorer:
         except BaseException as error:
             self.control.fail(error)
 
-    def _dive(self, stack: list[Open], seconds: float, budget: int) -> None:
-        timed, until = seconds < math.inf, time.monotonic() + seconds
-        while stack and self._entered < budget and self._found is None:
-            if self._entered and (len(stack) > MOST_OPEN or (timed and time.monotonic() > until)):
-                return
-            if self._is_cut(stack[-1], self._memory):
-                del stack[-1]
-                continue
-            children = self._expand(stack[-1], self._memory)
-            children.sort(key=_bound)
-            children.reverse()
-            stack[-1:] = children  # only now, so that an exception leaves the node open
-
     def _sweep(self, width: int, budget: int) -> None:
         level, dropped = [self._root], math.inf
         while level and self._entered + len(level) <= budget:
             children, memory = list[Open](), self._new_memory()
-            for node in level:
-                if not self._is_cut(node, None):
-                    children += self._expand(node, memory)
-                if len(children) > SURPLUS * width:
+            level.reverse()
+            while level:
+                self._expand(level, children, memory, max(width // SURPLUS, 1))
+                if len(children) > SURPLUS * width or not level:
                     dropped = min(dropped, self._thin(children, width, memory))
-            dropped = min(dropped, self._thin(children, width, memory))
             level = children
             self._proved = min(dropped, self._cutoff, level[0][0] if level else math.inf)
 
     def _thin(self, nodes: list[Open], width: int, memory: Fronts | None) -> float:
         """Keep the best nodes, in order. Returns a bound on those that are dropped."""
-        nodes[:] = sorted((node for node in nodes if not self._is_cut(node, memory)), key=_bound)
-        dropped = nodes[width][0] if len(nodes) > width else math.inf
-        del nodes[width:]
-        return dropped
+        kept = []
+        for node in nodes:
+            self.control.check()
+            if node[0] < self._cutoff and not (memory and self._is_beaten(node, memory)):
+                kept.append(node)
+        kept.sort(key=_bound)
+        nodes[:] = kept[:width]
+        return kept[width][0] if len(kept) > width else math.inf
 
     def _new_memory(self) -> Fronts | None:
         return None if self.dominance is None else Fronts(self.dominance, self.control)
 
-    def _is_cut(self, node: Open, memory: Fronts | None) -> bool:
-        """By what has been found since the node was made."""
-        self.control.check()
-        if node[0] >= self._cutoff:
-            self._counts["bound"] += 1
-        elif memory is not None and memory.is_beaten(node[2]):
-            self._counts["memory"] += 1
-        else:
-            return False
-        return True
-
-    def _expand(self, node: Open, memory: Fronts | None) -> list[Open]:
-        problem, check, counts, cutoff = (
-            self.problem,
-            self.control.check,
-            self._counts,
-            self._cutoff,
-        )
-        bound, depth, state = node
-        self._entered += 1
-        if self.hooks and (bound := self._consult(node)) >= cutoff:
-            return []
-        if (cost := problem.objective(state)) is not None and (cost := number(cost)) < cutoff:
-            self._cutoff = cutoff = _cost(cost, bound)
-            self._found = cutoff, state
-        children, bound_of = [], problem.bound
-        for child in problem.branch(state) if bound < cutoff else ():
+    def _expand(
+        self,
+        parents: list[Open],
+        children: list[Open],
+        memory: Fronts | None,
+        budget: int,
+        seconds: float = math.inf,
+    ) -> None:
+        """Take parents from the end, until a solution or a limit. A dive passes one list twice."""
+        problem, check, counts = self.problem, self.control.check, self._counts
+        branch, bound_of, objective = problem.branch, problem.bound, problem.objective
+        cutoff, hooked, is_dive, found = self._cutoff, bool(self.hooks), parents is children, False
+        timed, until = seconds < math.inf, time.monotonic() + seconds
+        most = len(children) + MOST_OPEN
+        while parents and budget and not found and len(children) <= most:
             check()
-            if type(child_bound := bound_of(child)) is not int:
-                child_bound = number(child_bound)
-            if child_bound >= cutoff:
-                counts["bound"] += 1
+            bound, depth, state = node = parents[-1]
+            if bound >= cutoff or (memory and is_dive and self._is_beaten(node, memory)):
+                counts["bound"] += bound >= cutoff
+                del parents[-1]
                 continue
-            node = child_bound if child_bound > bound else bound, depth + 1, child
-            if memory is None or self._admit(node, memory):
-                children.append(node)
-        return children
+            self._entered += 1
+            budget = 0 if timed and time.monotonic() > until else budget - 1
+            if hooked:
+                bound = self._consult(node)
+            if bound < cutoff and (cost := objective(state)) is not None:
+                cost = cost if type(cost) is int else number(cost)
+                if found := cost < cutoff:
+                    self._cutoff = cutoff = _cost(cost, bound)
+                    self._found = cutoff, state
+            family = []
+            for child in branch(state) if bound < cutoff else ():
+                check()
+                if type(least := bound_of(child)) is not int:
+                    least = number(least)
+                if least >= cutoff:
+                    counts["bound"] += 1
+                    continue
+                node = least if least > bound else bound, depth + 1, child
+                if memory is None or self._admit(node, memory):
+                    family.append(node)
+            if is_dive:  # only now, so that an exception leaves the parent open
+                family.sort(key=_bound)
+                family.reverse()
+                parents[-1:] = family
+            else:
+                children += family
+                del parents[-1]
+
+    def _is_beaten(self, node: Open, memory: Fronts) -> bool:
+        self._counts["memory"] += (is_beaten := memory.is_beaten(node[2]))
+        return is_beaten
 
     def _admit(self, node: Open, memory: Fronts) -> bool:
         if "prune" in self.hooks and self._is_refused(node):  # it must dominate no other

@@ -21,7 +21,8 @@ class Lags(PricedNetwork[LagNetwork]):
         self.n_jobs = self.relations.shop.n_jobs
         # A prune hook leads far from the orders that the prices suit. Blends hold up there.
         shares = layout.blend.shares_around(params.share_step)
-        self.blends = BlendTree(self.relations, shares) if run.restricted else None
+        has_blends = run.restricted and run.uses(Rule.BLEND)
+        self.blends = BlendTree(self.relations, shares) if has_blends else None
         step = 1.0 if published else layout.first_step
         self.ascent = ascent = run.keep(layout.name, Ascent(layout.prices, step))
         self.method = (

@@ -8,7 +8,7 @@ from bnb.solvers.rules import Dominance
 
 
 class Rule(Enum):
-    BLEND = "the first bound"
+    BLEND = "the first bound, and a second one for each node under a prune hook"
     PRICES = "the search for better prices than the first"
     EXACT_LAGS = "lags as fine as is affordable, and not a tick coarser"
     EXTENDED_NETWORK = "G2"
