@@ -57,3 +57,8 @@ def columns(draw, count, min_jobs=1, max_jobs=7, tops=(1, 2, 3, 5, 9, 30)):
     random = Random(draw(st.integers(0, 2**32)))
     scales = [draw(st.sampled_from(tops)) for _ in range(count)]
     return [[random.randint(0, top) for _ in range(n_jobs)] for top in scales]
+
+
+def label(value):
+    """A test's id. That of a set is the same in every process, as pytest-xdist needs."""
+    return str(sorted(value) if isinstance(value, set | frozenset) else value)

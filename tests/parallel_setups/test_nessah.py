@@ -10,7 +10,7 @@ from bnb.kernels.parallel_setups.list_tree import obeys_triangle
 from bnb.kernels.runtime.control import Control
 from bnb.problems.parallel_setups import uniform
 from tests.parallel_setups.support import REFERENCE, SEARCH_ONLY, instances, optimum
-from tests.support import STRATEGIES, assert_optimal, encode, solve
+from tests.support import STRATEGIES, assert_optimal, encode, label, solve
 
 RULES = {"FS-active", "swap", "memory"}
 
@@ -19,7 +19,7 @@ def without_setups(machines, release, processing):
     return bnb.ParallelSetups(machines, release, processing, np.zeros((len(release),) * 2, int))
 
 
-@pytest.mark.parametrize("rules", [set(), *({rule} for rule in sorted(RULES)), RULES], ids=str)
+@pytest.mark.parametrize("rules", [set(), *({rule} for rule in sorted(RULES)), RULES], ids=label)
 @settings(max_examples=80)
 @given(instances() | instances(triangle=True))
 def test_rules_keep_an_optimum(rules, instance):

@@ -22,7 +22,7 @@ from bnb.kernels.runtime.team import Team
 from bnb.problems.parallel_setups import uniform
 from bnb.solvers.parallel_setups.ticks import to_ticks
 from tests.parallel_setups.support import SEARCH_ONLY, instances, optimum
-from tests.support import STRATEGIES, assert_optimal, encode, solve, start
+from tests.support import STRATEGIES, assert_optimal, encode, label, solve, start
 
 RULES = {"arc swap", "memory"}
 SEEDS = st.integers(0, 2**32)
@@ -121,7 +121,7 @@ def test_any_prices_and_tick_keep_the_optimum(instance, tick, seed, ascends, dom
     assert dive(instance, tree, best + 1)[0] == best
 
 
-@pytest.mark.parametrize("rules", [set(), *({rule} for rule in sorted(RULES)), RULES], ids=str)
+@pytest.mark.parametrize("rules", [set(), *({rule} for rule in sorted(RULES)), RULES], ids=label)
 @given(instances(), st.sampled_from(STRATEGIES), st.sets(st.sampled_from(["beam", "sweep"])))
 def test_rules_keep_an_optimum(rules, instance, strategy, searches):
     result = solve(instance, SEARCH_ONLY | searches | RULES - rules, strategy=strategy)

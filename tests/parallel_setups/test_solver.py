@@ -13,7 +13,7 @@ from bnb.kernels.parallel_setups.dispatch import by_release
 from bnb.kernels.runtime.control import Control
 from bnb.problems.parallel_setups import uniform
 from tests.parallel_setups.support import REFERENCE, SEARCH_ONLY, instances, operations, optimum
-from tests.support import STRATEGIES, assert_optimal, assert_sound, encode, solve
+from tests.support import STRATEGIES, assert_optimal, assert_sound, encode, label, solve
 
 METHODS = ("auto", "nessah")
 CROWDED, CROWDED_OPTIMUM = REFERENCE["n25-m3-a0.6"]
@@ -27,14 +27,14 @@ def test_small_instances(method, instance, strategy):
     assert_optimal(instance, result, optimum(instance))
 
 
-@pytest.mark.parametrize("without", [set(), {"beam", "sweep"}, {"heuristic"}], ids=str)
+@pytest.mark.parametrize("without", [set(), {"beam", "sweep"}, {"heuristic"}], ids=label)
 @pytest.mark.parametrize("name", REFERENCE)
 def test_reference_optima(name, without):
     instance, best = REFERENCE[name]
     assert_optimal(instance, solve(instance, without), best)
 
 
-@pytest.mark.parametrize("without", [set(), {"beam", "sweep"}], ids=str)
+@pytest.mark.parametrize("without", [set(), {"beam", "sweep"}], ids=label)
 @pytest.mark.parametrize("threads", [2, 3])
 def test_threads(threads, without):
     instance, best = REFERENCE["n40-m3-a0.6"]
@@ -98,7 +98,7 @@ def test_no_setups_and_no_release_dates_need_no_search():
         {"time_limit": 0},
         {"gap": 0.02, "node_limit": 3000},
     ],
-    ids=str,
+    ids=label,
 )
 def test_limits_leave_a_sound_result(limit, method):
     result = bnb.solve(CROWDED, method=method, **limit)
