@@ -48,6 +48,7 @@ class Run(ABC):
         memory = default_memory_limit() if options.memory_limit is None else options.memory_limit
         seconds = math.inf if options.time_limit is None else options.time_limit
         self.control = Control(seconds, int(min(memory, INFINITE)))
+        self.most_sweep_bytes = SWEEP_BYTES if options.memory_limit is None else INFINITE
         self.team = Team(self.control)
         # Held around all shared state and every Python hook, so that hooks never overlap.
         self.lock = threading.RLock()
@@ -60,9 +61,7 @@ class Run(ABC):
         self.nodes = 0
         self.dived = 0  # those of the nodes that a checkpoint can go on from
         self.cuts: Counter[str] = Counter()
-        self._hook_counts: dict[str, dict[str, float]] = defaultdict(
-            lambda: defaultdict(int)
-        )  # by hook
+        self._hook_counts: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(int))
         self.warnings: list[str] = []  # for the caller, once the run is over
         self._phases: dict[str, float] = {}
         self._phase, self._phase_started = "setup", self.started
@@ -201,8 +200,7 @@ class Run(ABC):
 
     def sweep_room(self) -> int:
         """The bytes that a sweep may take."""
-        room = self.control.spare()
-        return min(room, SWEEP_BYTES) if self.options.memory_limit is None else room
+        return min(self.control.spare(), self.most_sweep_bytes)
 
     def check(self) -> None:
         """Raise Halt if the gap is closed or a limit is reached."""

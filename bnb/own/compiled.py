@@ -12,6 +12,7 @@ from bnb.engine.beams import Beams
 from bnb.engine.custom import StateNode
 from bnb.engine.explorer import ExplorerFactory, Outcome
 from bnb.engine.frontier import Open
+from bnb.engine.kernel_run import KernelRun
 from bnb.engine.options import Options
 from bnb.engine.search import Search
 from bnb.engine.tree_explorer import TreeExplorer
@@ -48,7 +49,7 @@ class CompiledExplorer(TreeExplorer):
         return batch.take_back(left, nodes), entered, found, counts
 
 
-class CompiledRun(OwnRun):
+class CompiledRun(OwnRun, KernelRun):
     def __init__(self, problem: CompiledProblem, options: Options) -> None:
         for name in ("prune", "bound"):
             if getattr(options, name) is not None:
@@ -63,15 +64,6 @@ class CompiledRun(OwnRun):
 
     def reported(self, cost: float) -> float:
         return int(cost) - ZERO if cost > 0 else -math.inf
-
-    def record(self, cost: float, solution: Any) -> None:
-        self.control.improve(int(cost))
-        super().record(cost, solution)
-
-    def raise_bound(self, bound: float) -> None:
-        # Threads cut nodes by a solution as soon as one finds it, which is before it is recorded.
-        bound = min(bound, self.control.best_cost)
-        super().raise_bound(math.inf if bound >= INFINITE else bound)
 
     def begin(self) -> ExplorerFactory:
         self.raise_bound(self.tree.root_bound())

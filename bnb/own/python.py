@@ -39,9 +39,6 @@ class PythonRun(OwnRun):
     def present(self, solution: Any) -> Any:
         return solution
 
-    def raise_bound(self, bound: float) -> None:
-        super().raise_bound(number(bound))
-
     def begin(self) -> ExplorerFactory:
         problem, options = self.problem, self.options
         state = self.call(operator.call, problem.root)

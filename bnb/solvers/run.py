@@ -6,10 +6,10 @@ from enum import Enum
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from bnb.engine.kernel_run import KernelRun
 from bnb.engine.options import Options
 from bnb.engine.pipeline import Pipeline
 from bnb.engine.result import Deferred
-from bnb.engine.run import Run
 from bnb.engine.search import Search
 from bnb.engine.stage_log import StageLog
 from bnb.engine.tree_explorer import place_bytes
@@ -32,7 +32,7 @@ MOST_BUILT_AT_ONCE = 20_000  # jobs, whose operations take about 20 ms to build
 SEED_STRIDE = 1_000_003  # from one resumed run to the next: solvers count up from their seed
 
 
-class PlanRun(Run):
+class PlanRun(KernelRun):
     """The solver's Context. `without` is for tests and benchmarks: the rules to switch off."""
 
     lower_bound: int
@@ -108,10 +108,6 @@ class PlanRun(Run):
         if last:
             self._checkpoint = None  # a frontier's ordering may lead back here
 
-    def record(self, cost: float, solution: Plan) -> None:
-        self.control.improve(int(cost))
-        super().record(cost, solution)
-
     @property
     def cutoff(self) -> int:
         """The incumbent's cost, or INFINITE."""
@@ -129,12 +125,6 @@ class PlanRun(Run):
         """Take a heuristic's plan if it is better. If `prune` refuses it, repair it or drop it."""
         if (cost := self.encoding.cost(plan)) < self.cutoff:
             self.record(cost, plan.copy())
-
-    def raise_bound(self, bound: float) -> None:
-        """After filtering against a cutoff, pass no more than that."""
-        # Threads cut nodes by a solution as soon as one finds it, which is before it is recorded.
-        bound = min(bound, self.control.best_cost)
-        super().raise_bound(math.inf if bound >= INFINITE else int(bound))
 
     def sweep(self, tree: Tree, width: int, limit: int = INFINITE) -> int:
         """A beam search. Returns the number of states that it expands.

@@ -11,7 +11,7 @@ from enum import Enum
 from typing import Any, Protocol
 
 from bnb.engine.options import Options
-from bnb.engine.run import SWEEP_BYTES, Run
+from bnb.engine.run import Run
 from bnb.kernels.runtime.control import INFINITE, Halt
 from bnb.kernels.search.tree import Tree
 from bnb.problems.instance import Instance
@@ -21,10 +21,8 @@ from bnb.solvers.solver import Solver
 
 MOST_NODES_IN_VAIN = 2_000_000  # while the hook refuses its best: seconds, for a bound alone
 NODES_PER_DIVE = 200_000  # between pauses
-TRIALS_PER_JOB, NODES_PER_JOB = (
-    40,
-    10,
-)  # of a repair and of the dives after it, for each phase so far
+TRIALS_PER_JOB = 40  # of a repair, for each phase so far
+NODES_PER_JOB = 10  # of the dives after it, likewise
 MOST_CELLS = 2**21  # nodes times jobs, in those dives
 # Its own nodes for each hooked one, which costs ten times as much. They depend on its best plan.
 SHARE_IF_PASSED, SHARE_IF_REFUSED = 128, 16
@@ -59,6 +57,7 @@ class FreeRun(PlanRun):
             executor=given.executor,
         )
         super().__init__(find_solver, instance, options, without)
+        self.most_sweep_bytes = hooked.most_sweep_bytes
         self._hooked, self._turns, self._thread = hooked, turns, threading.get_ident()
         self._unseen: Plan | None = None  # its best, until the hook has seen it
         self._is_refused = False  # its best
@@ -95,10 +94,6 @@ class FreeRun(PlanRun):
         left = self._hooked.nodes_left()
         left -= (self.nodes - self._reported_nodes) * (left < INFINITE)
         return max(min(left, MOST_NODES_IN_VAIN - self.nodes), 0) if self._is_refused else left
-
-    def sweep_room(self) -> int:
-        room = self.control.spare()
-        return min(room, SWEEP_BYTES) if self._hooked.options.memory_limit is None else room
 
     def search(self, tree: Tree, cutoff: int = INFINITE) -> None:
         search = self.open(tree, cutoff)

@@ -50,7 +50,7 @@ class Repair:
         if plan is not None:
             for _ in range(PERTURB_MOVES):
                 source, target = self.random.randrange(len(plan)), self.random.randrange(len(plan))
-                plan = _moved(plan, source, 1, target)
+                plan = _moved(plan, source, target)
             for _, changed in self._ranked(run, [plan]):
                 self._repair(run, changed, PERTURB_TRIALS)
 
@@ -70,11 +70,12 @@ class Repair:
             moves = [(passed, other) for other in range(len(plan)) if other != passed]
             moves += [(other, passed) for other in range(len(plan)) if abs(other - passed) > 1]
             moves.sort(key=lambda move: abs(move[0] - move[1]))
-            trials = (_moved(plan, source, 1, target) for source, target in moves[:MAX_MOVES])
+            trials = (_moved(plan, source, target) for source, target in moves[:MAX_MOVES])
             nearby = chain(trials, self._reassigned(plan, passed)) if self.trials > 0 else iter(())
             ranked, tried = (trial for _, trial in self._ranked(run, nearby)), list[Plan]()
             for trial in chain(ranked, self._substituted(run, plan, passed)):
-                tried += [trial] * (len(tried) < MAX_MOVES)
+                if len(tried) < MAX_MOVES:
+                    tried.append(trial)
                 reached = self._passed(run, trial, min(passed, common_prefix(plan, trial)))
                 if reached > passed:
                     break
@@ -92,7 +93,7 @@ class Repair:
             for machine in {plan[place, 1], plan[other, 1]}:
                 if self.trials + self.spare_trials <= 0:
                     return
-                trial = _moved(plan, other, 1, place)
+                trial = _moved(plan, other, place)
                 trial[place, 1] = machine
                 yield from (each for _, each in self._ranked(run, [trial]))
 
@@ -124,7 +125,7 @@ class Repair:
         for other in range(place + step, place + step * REACH, step):
             if not 0 <= other < len(plan):
                 return
-            for cost, trial in self._ranked(run, [moved := _moved(plan, other, 1, place)]):
+            for cost, trial in self._ranked(run, [moved := _moved(plan, other, place)]):
                 self.trials -= DRAG_TRIALS
                 if self._passed(run, trial, common_prefix(shown, trial)) == len(plan):
                     plan, shown, place = moved, trial, place + step
@@ -174,12 +175,12 @@ class Repair:
         return len(plan) if refused is None else refused - 1
 
 
-def _moved(plan: Plan, source: int, length: int, target: int) -> Plan:
-    """The plan with `length` rows taken from `source` and put back to begin at `target`."""
+def _moved(plan: Plan, source: int, target: int) -> Plan:
+    """The plan with the row at `source` taken out, and put back at `target`."""
     moved = plan.copy()
     if target < source:
-        moved[target + length : source + length] = plan[target:source]
+        moved[target + 1 : source + 1] = plan[target:source]
     else:
-        moved[source:target] = plan[source + length : target + length]
-    moved[target : target + length] = plan[source : source + length]
+        moved[source:target] = plan[source + 1 : target + 1]
+    moved[target] = plan[source]
     return moved
