@@ -1,5 +1,6 @@
 """The loop of every Lagrangian solver: price a network, fix its arcs, run a beam, prove."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -58,6 +59,16 @@ class PricedNetwork(ABC, Generic[NetworkT]):
         method.run(self.network, steps, min(target, self.cutoff))
         self.prices = method.prices
         self.run.raise_bound(min(method.bound, self.cutoff))
+
+    def borrow(self, prices: Floats, shares: Iterable[float]) -> None:
+        """Go the best of some falling shares of the way to a smaller network's prices."""
+        self._tree, own, best = None, self.prices, -math.inf
+        for share in shares:  # the bound is concave along the line
+            trial = Subgradient(own + share * (prices - own))
+            trial.run(self.network, 1, self.cutoff)
+            if trial.value <= best:
+                break
+            self.prices, best = trial.prices, trial.value
 
     def fix(self) -> None:
         self._tree = None

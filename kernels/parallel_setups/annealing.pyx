@@ -15,6 +15,7 @@ import numpy as np
 cdef enum:
     REACH = 8        # how many jobs a run may jump on its own machine
     MAX_RUN = 3
+    MAX_STRETCH = 128  # jobs, each of which a move must time anew
     STEPS_PER_TEMPERATURE = 512
 
 
@@ -41,28 +42,35 @@ cdef struct Splice:  # a new sequence: `head` up to `keep`, some jobs, and `tail
 
 @cython.final
 cdef class Annealer:
-    """Moves or swaps short runs of jobs that are near in time, and swaps machines' tails."""
+    """Moves or swaps short runs of jobs that are near in time, and swaps machines' tails.
+
+    If it `roams`, it also turns and reverses long stretches, which pays where setups are long.
+    """
 
     cdef Shop shop
     cdef Control control
     cdef object storage
     cdef Sequence* sequences  # one a machine, and two spares
+    cdef Entry* window        # the jobs that a move puts in a new order
     cdef int capacity
+    cdef bint roams
     cdef uint64_t random
     cdef int64_t current
     cdef int[:, ::1] best
     cdef readonly int64_t cost
 
-    def __init__(self, Shop shop not None, Control control not None, plan, uint64_t seed):
+    def __init__(self, Shop shop not None, Control control not None, plan, uint64_t seed,
+                 bint roams=False):
         shop.ends(plan)  # refuses jobs and machines that do not exist
         cdef int index, job, machine, count = shop.n_machines + 2
         self.shop, self.control, self.random, self.best = shop, control, seed, np.array(plan)
         self.capacity = min(shop.n_jobs, 2 * np.bincount(plan[:, 1]).max() + REACH)
         cdef size_t length = self.capacity + 1
         cdef unsigned char[::1] storage = control.array(
-            count * (sizeof(Sequence) + length * sizeof(Entry)), np.uint8
+            count * sizeof(Sequence) + (count + 1) * length * sizeof(Entry), np.uint8
         )
         self.storage, self.sequences = storage, <Sequence*>&storage[0]
+        self.window, self.roams = <Entry*>(self.sequences + count) + count * length, roams
         for index in range(count):
             self.sequences[index].entries = <Entry*>(self.sequences + count) + index * length
             self.sequences[index].entries[0].job = shop.n_jobs
@@ -94,13 +102,17 @@ cdef class Annealer:
 
     cdef inline void step(self, double temperature) noexcept nogil:
         cdef Splice splices[2]
-        cdef Entry window[REACH + 2 * MAX_RUN]
         cdef Sequence* one = &self.sequences[random_below(&self.random, self.shop.n_machines)]
         cdef Sequence* other = &self.sequences[random_below(&self.random, self.shop.n_machines)]
         cdef int place = random_below(&self.random, one.length + 1)
         cdef uint64_t dice = random_word(&self.random)
-        cdef int index, count = (reorder(one, place, dice, window, splices) if one == other
-                                 else exchange(one, other, place, dice, splices))
+        cdef int index, count
+        if one != other:
+            count = exchange(one, other, place, dice, splices)
+        elif self.roams and dice >> 39 & 1:
+            count = roam(one, place, &self.random, self.window, splices)
+        else:
+            count = reorder(one, place, dice, self.window, splices)
         if count == 0:
             return
         cdef int64_t before = 0, after = 0
@@ -166,6 +178,27 @@ cdef inline int reorder(Sequence* sequence, int place, uint64_t dice, Entry* win
             else index - second - between
         ].job
     splices[0] = Splice(sequence, place, window, count, sequence, place + count)
+    return 1
+
+
+cdef inline int roam(Sequence* sequence, int place, uint64_t* random, Entry* window,
+                     Splice* splices) noexcept nogil:
+    """Reverse a stretch of one machine, or swap its two parts and perhaps reverse one of them."""
+    cdef int other = random_below(random, sequence.length + 1)
+    cdef int index, start = min(place, other), count = min(max(place, other) - start, MAX_STRETCH)
+    if count < 2:
+        return 0
+    cdef uint64_t dice = random_word(random)
+    cdef int short = min(run_length(dice), count - 1), kind = (dice >> 3) & 3
+    cdef int cut = (0 if kind == 0 else short if kind == 1 else count - short if kind == 2
+                    else random_below(random, count))
+    cdef bint flips_first = (dice >> 5) & 3 == 0, flips_second = cut == 0 or (dice >> 5) & 3 == 1
+    cdef const Entry* old = sequence.entries + start + 1
+    for index in range(count - cut):
+        window[index].job = old[count - 1 - index if flips_second else cut + index].job
+    for index in range(cut):
+        window[count - cut + index].job = old[cut - 1 - index if flips_first else index].job
+    splices[0] = Splice(sequence, start, window, count, sequence, start + count)
     return 1
 
 

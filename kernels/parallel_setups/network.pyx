@@ -6,6 +6,7 @@ from libc.stdint cimport int32_t, int64_t
 from bnb.kernels.lagrangian.builder cimport NetworkBuilder
 from bnb.kernels.lagrangian.network cimport NO_PATH
 from bnb.kernels.lagrangian.subgradient cimport to_fixed
+from bnb.kernels.parallel_setups.families cimport Families, is_out_of_order
 from bnb.kernels.parallel_setups.grid cimport TimeGrid
 from bnb.kernels.parallel_setups.shop cimport Shop, end_after
 from bnb.kernels.runtime.base cimport NEVER
@@ -26,12 +27,15 @@ cdef struct Swap:  # the most that swapping two neighbours can add to the setups
 
 
 def build_network(Shop shop not None, TimeGrid grid not None, prices, int64_t cutoff,
-                  int64_t max_arcs, bint dominance):
+                  int64_t max_arcs, bint swaps, Families families=None,
+                  int64_t known_bound=-NEVER):
     """The paths that a schedule below `cutoff` may use. Raises TooLarge beyond `max_arcs`.
 
-    With `dominance`, only those that an optimal schedule may use.
+    With `swaps`, only those that an optimal schedule may use. With `families`, only those in order.
+    `known_bound` may come from a stronger relaxation at these prices, whose paths may end anywhere.
     """
-    return Expander(shop, grid, max_arcs, dominance and grid.ticks.exact).build(prices, cutoff)
+    swaps = swaps and grid.ticks.exact
+    return Expander(shop, grid, max_arcs, swaps, families).build(prices, cutoff, known_bound)
 
 
 @cython.final
@@ -43,17 +47,18 @@ cdef class Expander:
     cdef Arrival* cells  # a row a tick
     cdef int64_t[:, :, ::1] swaps
     cdef int64_t[::1] floor  # by item: no arc to it from the present tick has a cheaper way on
-    cdef bint dominance
+    cdef bint tries_swaps
+    cdef Families families
     cdef int last_time
     cdef int64_t allowance
 
-    def __init__(self, Shop shop, TimeGrid grid, int64_t max_arcs, bint dominance):
+    def __init__(self, Shop shop, TimeGrid grid, int64_t max_arcs, bint swaps, Families families):
         self.shop, self.grid, self.builder = shop, grid, NetworkBuilder(grid.team, max_arcs)
-        self.dominance = dominance
+        self.tries_swaps, self.families = swaps, families
         self.floor = np.zeros(grid.n_items, np.int64)
         self.swaps = grid.control.array((shop.n_jobs, shop.n_jobs, 3), np.int64)
 
-    cdef build(self, prices, int64_t cutoff):
+    cdef build(self, prices, int64_t cutoff, int64_t known_bound):
         cdef TimeGrid grid = self.grid
         cdef const double[::1] values = np.ascontiguousarray(prices, np.float64)
         if values.shape[0] != grid.n_jobs:
@@ -67,7 +72,8 @@ cdef class Expander:
             self.allowance = (to_fixed(max(cutoff - 1, 0), grid.precision)
                               - grid.value + grid.shortest)
         # Past the horizon a job costs more than its price, by a tick's length each tick.
-        slack = max(<object>cutoff - grid.bound + 2 * 2.0 ** -grid.precision, 0)
+        gap = <object>cutoff - max(grid.bound, known_bound)
+        slack = max(gap + 2 * 2.0 ** -grid.precision, 0)
         cdef int64_t last_time = min(grid.horizon + slack // grid.tick + 1, grid.ticks.last_tick)
         if last_time > grid.ticks.limit:
             raise TooLarge("the network runs too far past the grid")
@@ -121,15 +127,22 @@ cdef class Expander:
                            int end) noexcept nogil:
         if end > self.last_time or value + self.grid.onward(other, end, item) > self.allowance:
             return
-        if node and self.dominance and self.swap_is_better(
-            self.grid.job[item], self.grid.tick * time, self.grid.job[other]
-        ):
+        if node and self.is_dominated(self.grid.job[item], self.grid.tick * time,
+                                      self.grid.job[other]):
             return
         cdef int index = end * self.grid.n_items + other
         value += self.grid.cost(other, end)
         if self.cells[index].node == 0 or value < self.cells[index].value:
             self.cells[index] = Arrival(value, -1)
         self.builder.add_arc(node, index)
+
+    cdef inline bint is_dominated(self, int job, int64_t end, int follower) noexcept nogil:
+        """A rounded end is too early, which only makes the order of families cut less."""
+        if self.families is not None and is_out_of_order(
+            self.families, job, end - self.shop.processing[job], follower
+        ):
+            return True
+        return self.tries_swaps and self.swap_is_better(job, end, follower)
 
     cdef bint swap_is_better(self, int first, int64_t end, int second) noexcept nogil:
         """Whether swapping two neighbours is strictly cheaper, whatever jobs surround them.

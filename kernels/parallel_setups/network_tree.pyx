@@ -14,9 +14,10 @@ from bnb.kernels.lagrangian.network cimport (
     JOB_BITS, JOB_MASK, NO_PATH, Label, PathNetwork, own_cost, value_beside
 )
 from bnb.kernels.lagrangian.subgradient cimport to_whole
+from bnb.kernels.parallel_setups.families cimport Families
 from bnb.kernels.parallel_setups.prefix cimport extra_of, is_placed, machines_of, prefix_of
 from bnb.kernels.parallel_setups.shop cimport Machine, Shop
-from bnb.kernels.parallel_setups.turn_tree cimport TurnTree
+from bnb.kernels.parallel_setups.turn_tree cimport TurnTree, may_place
 from bnb.kernels.runtime.base cimport NEVER, Move
 from bnb.kernels.search.tree cimport BY_BOUND, FIRST_RULE, Walk, cut, emit
 
@@ -38,10 +39,10 @@ cdef class NetworkTree(TurnTree):
     cdef JobTable table
 
     def __init__(self, Shop shop not None, PathNetwork network not None, int64_t cutoff,
-                 bint exhaustive):
+                 bint exhaustive, Families families=None):
         if network.prices is None or network.n_jobs != shop.n_jobs:
             raise ValueError("the network must be this shop's, and labelled")
-        self.arrange(shop, exhaustive, sizeof(int64_t))
+        self.arrange(shop, exhaustive, sizeof(int64_t), families)
         self.network = network
         # Twice the gap, as a beam may rank children that lie beyond the cutoff.
         self.table = JobTable(network, 2 * cutoff - min(network.bound, cutoff))
@@ -83,7 +84,7 @@ cdef class NetworkTree(TurnTree):
             head = self.network.head[arc]
             label = &self.network.backward[head]
             job = label.best & JOB_MASK
-            if not first <= job < self.n_jobs or is_placed(state, job):
+            if not first <= job < self.n_jobs or not may_place(self, state, job):
                 continue
             onward = others + value_beside(label, machine.last)
             if self.total(state, onward) >= walk.cutoff:

@@ -17,10 +17,11 @@ cdef enum:
 cdef class Shop:
     cdef readonly int n_jobs, n_machines
     cdef bint numbered  # a prune hook tells the machines apart
+    cdef bint has_initial_setups
     cdef tuple arrays
     cdef const int64_t* release
     cdef const int64_t* processing
-    cdef const int64_t** setup  # one more row, of zeros, leads to a machine's first job
+    cdef const int64_t** setup  # one more row leads to a machine's first job
 
 
 cdef inline int64_t end_after(Shop shop, int last, int64_t free, int job) noexcept nogil:
@@ -29,4 +30,4 @@ cdef inline int64_t end_after(Shop shop, int last, int64_t free, int job) noexce
 
 
 cdef inline int64_t end_on(Shop shop, const Machine* machine, int job) noexcept nogil:
-    return end_after(shop, machine.last, machine.free, job)
+    return end_after(shop, machine.last, max(machine.free, 0), job)

@@ -8,31 +8,38 @@ import numpy as np
 
 @cython.final
 cdef class Shop:
-    """Views of an instance's arrays. Machines beyond one a job are left out, unless numbered."""
+    """Views of an instance's arrays. Machines beyond one a job are left out, unless numbered.
+
+    `initial` is when a machine is ready for each job as its first. Only the annealing and the
+    network by place take those into account.
+    """
 
     def __init__(self, machines, const int64_t[::1] release, const int64_t[::1] processing,
-                 const int64_t[:, ::1] setup, bint numbered=False):
+                 const int64_t[:, ::1] setup, bint numbered=False, initial=None):
         cdef int job, n_jobs = release.shape[0]
         if not (machines > 0 and 0 < release.shape[0] < 0xFFFF
                 and n_jobs == processing.shape[0] == setup.shape[0] == setup.shape[1]):
             raise ValueError("a shop needs a machine, a job, and arrays of one size")
-        cdef const int64_t[::1] zeros = np.zeros(n_jobs, np.int64)
+        cdef const int64_t[::1] first = np.zeros(n_jobs, np.int64) + (
+            0 if initial is None else initial
+        )
         self.n_jobs, self.n_machines = n_jobs, machines if numbered else min(machines, n_jobs)
-        self.numbered = numbered
-        self.arrays = release, processing, setup, zeros
+        self.numbered, self.has_initial_setups = numbered, np.any(first)
+        self.arrays = release, processing, setup, first
         self.release, self.processing = &release[0], &processing[0]
         self.setup = <const int64_t**>malloc((n_jobs + 1) * sizeof(int64_t*))
         if self.setup == NULL:
             raise MemoryError
         for job in range(n_jobs):
             self.setup[job] = &setup[job, 0]
-        self.setup[n_jobs] = &zeros[0]
+        self.setup[n_jobs] = &first[0]
 
     def __dealloc__(self):
         free(self.setup)
 
     def __reduce__(self):
-        return Shop, (self.n_machines, *map(np.asarray, self.arrays[:3]), self.numbered)
+        *times, initial = map(np.asarray, self.arrays)
+        return Shop, (self.n_machines, *times, self.numbered, initial)
 
     def ends(self, const int[:, ::1] plan):
         """When each job ends under a plan."""

@@ -1,14 +1,24 @@
 from libc.stdint cimport uint64_t
 
-from bnb.kernels.parallel_setups.prefix cimport PrefixTree
+from bnb.kernels.parallel_setups.families cimport Families
+from bnb.kernels.parallel_setups.prefix cimport PrefixTree, is_placed
 from bnb.kernels.parallel_setups.shop cimport Machine, Shop
 from bnb.kernels.runtime.base cimport Move
 
 
 cdef class TurnTree(PrefixTree):
-    cdef bint exhaustive
-    cdef uint64_t[::1] family  # by last job
+    cdef bint may_stay_empty     # a machine
+    cdef Families families       # None if their order is not imposed
+    cdef uint64_t[::1] row_hash  # by last job
 
-    cdef void arrange(self, Shop shop, bint exhaustive, int extra_size)
+    cdef void arrange(self, Shop shop, bint exhaustive, int extra_size, Families families=*)
     cdef int first_job(self, const void* state, int index) noexcept nogil
     cdef Machine* take_turn(self, const void* state, Move move, void* child) noexcept nogil
+
+
+cdef inline bint may_place(TurnTree tree, const void* state, int job) noexcept nogil:
+    """Twins can trade places in any schedule, so they are placed by number."""
+    if is_placed(state, job):
+        return False
+    cdef int twin = -1 if tree.families is None else tree.families.twin[job]
+    return twin < 0 or is_placed(state, twin)

@@ -19,23 +19,23 @@ cdef class TurnTree(PrefixTree):
 
     Unless they are numbered, machines go by their first jobs. An `exhaustive` tree holds every
     left-shifted schedule exactly once. Otherwise no machine stays empty: it could take another's
-    last job.
+    last job, unless there are initial setups.
 
-    A key ends with a hash of the families of the open machines' last jobs. Prefixes that differ in
-    those seldom dominate each other, and are too many to compare. A collision does no harm.
+    A key ends with a hash of the setups that follow the open machines' last jobs. Prefixes that
+    differ in those seldom dominate each other, and are too many to compare.
     """
 
-    cdef void arrange(self, Shop shop, bint exhaustive, int extra_size):
+    cdef void arrange(self, Shop shop, bint exhaustive, int extra_size, Families families=None):
         if shop.n_machines > 0xFFFF or <int64_t>shop.n_jobs * shop.n_machines >= 2**31:
             raise MemoryError("no room to search")
         self.lay_out(shop, sizeof(uint64_t), extra_size)
-        self.exhaustive = exhaustive
+        self.may_stay_empty, self.families = exhaustive or shop.has_initial_setups, families
         self.max_children = shop.n_jobs * shop.n_machines
         self.space = "every schedule by turns" if exhaustive else "turns"
-        self.space += " numbered" * shop.numbered
-        self.family = np.zeros(shop.n_jobs + 1, np.uint64)
+        self.space += " numbered" * shop.numbered + " in families" * (families is not None)
+        self.row_hash = np.zeros(shop.n_jobs + 1, np.uint64)
         if not exhaustive:  # otherwise nothing is remembered
-            find_families(shop, self.family)
+            hash_rows(shop, self.row_hash)
 
     cdef int first_job(self, const void* state, int index) noexcept nogil:
         """The lowest job that the machine at `index` may take; n_jobs if it may take none."""
@@ -45,7 +45,7 @@ cdef class TurnTree(PrefixTree):
         if machines[0].free != IDLE or self.shop.numbered:
             return 0
         if index:
-            return 0 if self.exhaustive and machines[index].free != IDLE else self.n_jobs
+            return 0 if self.may_stay_empty and machines[index].free != IDLE else self.n_jobs
         if machines[0].number == 0:
             return 0
         return machines[index_of(self, state, machines[0].number - 1)].last + 1
@@ -64,10 +64,10 @@ cdef class TurnTree(PrefixTree):
                 machines[n_open + closed] = machines_of(self, state)[closed]
                 machines[n_open + closed].free = NEVER
         cdef Machine* moved = self.place(child, move.job, 0)
-        cdef uint64_t families = 0
+        cdef uint64_t rows = 0
         for index in range(n_open):
-            families += self.family[machines[index].last]
-        (<uint64_t*>child)[words_for(self.n_jobs)] = families
+            rows += self.row_hash[machines[index].last]
+        (<uint64_t*>child)[words_for(self.n_jobs)] = rows
         return moved
 
     cdef bint dominates(self, const void* state, const void* other) noexcept nogil:
@@ -86,10 +86,19 @@ cdef class TurnTree(PrefixTree):
                 (ours[index].free - theirs[index].free) * n_left > saving
             ):
                 return False
-        return PrefixTree.dominates(self, state, other)
+        if self.families is None or not self.families.has_ties:
+            return PrefixTree.dominates(self, state, other)
+        # The order of families then cuts some optimal schedules, and perhaps those below `state`.
+        # It cuts no more after the same last jobs, no later. Any other state must save something.
+        for index in range(self.shop.n_machines):
+            if theirs[index].free != NEVER and (
+                ours[index].last != theirs[index].last or ours[index].free > theirs[index].free
+            ):
+                return saving > 0 and self.keeps_up(state, other, (saving - 1) // max(n_left, 1))
+        return True
 
 
-cdef void find_families(Shop shop, uint64_t[::1] family):
+cdef void hash_rows(Shop shop, uint64_t[::1] row_hash):
     """Give one hash to the jobs that are followed by the same setups."""
     cdef int64_t[::1] row = np.empty(shop.n_jobs, np.int64)
     cdef int job, other
@@ -99,7 +108,7 @@ cdef void find_families(Shop shop, uint64_t[::1] family):
         for other in range(shop.n_jobs):
             if other != job:
                 row[job] = min(row[job], shop.setup[other][job])
-        family[job] = hash_words(<uint64_t*>&row[0], shop.n_jobs) | 1
+        row_hash[job] = hash_words(<uint64_t*>&row[0], shop.n_jobs) | 1
 
 
 @cython.final

@@ -1,10 +1,8 @@
 """Builds, prices and filters the extended network G2."""
 
-import math
 from collections.abc import Generator
 
 from bnb.engine.pipeline import Stage, Stages
-from bnb.kernels.arrays import Floats
 from bnb.kernels.flowshop.extended import extended_network
 from bnb.kernels.flowshop.job_filter import filter_per_job
 from bnb.kernels.flowshop.path_tree import PathTree
@@ -12,7 +10,6 @@ from bnb.kernels.flowshop.triples import filter_triples
 from bnb.kernels.lagrangian.job_table import table_bytes
 from bnb.kernels.lagrangian.network import PathNetwork
 from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
-from bnb.kernels.lagrangian.subgradient import Subgradient
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.flowshop.lags import Lags
 from bnb.solvers.flowshop.params import Rule
@@ -32,16 +29,6 @@ class Extended(PricedNetwork[PathNetwork]):
         cutoff, pairs = min(limit, run.cutoff), run.uses(Rule.PAIRS)
         network = extended_network(labelled, self.relations, cutoff, pairs, most_arcs)
         super().__init__(run, network, lags.prices, limit)
-
-    def borrow(self, prices: Floats) -> None:
-        """Move towards a smaller network's prices, as far as they serve this one."""
-        own, best = self.prices, -math.inf
-        for share in self.params.borrowed_shares:  # the bound is concave along the line
-            trial = Subgradient(own + share * (prices - own))
-            trial.run(self.network, 1, self.cutoff)
-            if trial.value <= best:
-                break
-            self.prices, best = trial.prices, trial.value
 
     def fix(self) -> None:
         if self.run.uses(Rule.TRIPLES):
@@ -90,9 +77,9 @@ class Core:
     def extend(self, limit: int, most_arcs: int) -> Generator[Stage, None, Extended]:
         """Build G2 under `limit`, and filter it at the best prices so far."""
         extended = Extended(self.lags, limit, most_arcs)
-        yield Stage(
-            "extended prices", extended.borrow, self.ascent.prices, applies=self.ascent.steps > 0
-        )
+        prices, shares = self.ascent.prices, self.params.borrowed_shares
+        if self.ascent.steps:
+            yield Stage("extended prices", extended.borrow, prices, shares)
         yield Stage("filtering", extended.fix)
         return extended
 

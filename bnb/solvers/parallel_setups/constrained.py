@@ -69,7 +69,7 @@ class ConstrainedPricing(Pricing[ClassGrids]):
     def _first_prices(self) -> Floats:
         return np.append(super()._first_prices(), np.zeros(len(self._priced)))
 
-    def _lay_out(self, tick: int) -> ClassGrids:
+    def lay_out(self, tick: int) -> ClassGrids:
         ticks = self._to_ticks(tick, self.windows.earliest)
         return ClassGrids(self.run.team, self.windows, ticks, self._pairs(tick))
 

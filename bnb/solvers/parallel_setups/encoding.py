@@ -16,7 +16,10 @@ MOST_JOBS_DIVIDED = 1500  # only a grid gains by a divisor, and finding one is q
 
 
 class ParallelSetupsEncoding(ParallelEncoding[ParallelSetups]):
-    """`release`, `processing` and `setup` are the instance's, on the solver's scale."""
+    """`release`, `processing` and `setup` are the instance's, on the solver's scale.
+
+    If initial setups are the only constraint, `initial` has their ends, and `shop` knows of them.
+    """
 
     def __init__(self, instance: ParallelSetups, demands: Demands = NO_DEMANDS) -> None:
         super().__init__(instance, demands)
@@ -34,6 +37,10 @@ class ParallelSetupsEncoding(ParallelEncoding[ParallelSetups]):
             self.setup //= divisor
         self.release, self.processing = release // divisor, instance.processing // divisor
         self.scale = TimeScale(divisor, origin, instance.n_jobs * origin)
+        self.initial = np.zeros(instance.n_jobs, np.int64)
+        self.has_initial_setups_only = instance._constraints.in_force == ("initial_setup",)
+        if self.has_initial_setups_only:
+            self.initial = ((np.array(instance.initial_setup) - origin) // divisor).clip(0)
         self.constrain(self.release, self.processing, self.setup, None)
 
     def number_machines(self) -> None:
@@ -43,11 +50,11 @@ class ParallelSetupsEncoding(ParallelEncoding[ParallelSetups]):
     @cached_property
     def shop(self) -> Shop:
         machines, numbered = self.instance.machines, self.demands.numbered
-        return Shop(machines, self.release, self.processing, self.setup, numbered)
+        return Shop(machines, self.release, self.processing, self.setup, numbered, self.initial)
 
     @property
     def timing(self) -> Shop | ConstrainedShop:
-        """What times a plan. `shop` alone knows nothing of constraints."""
+        """What times a plan. `shop` alone would miss most constraints."""
         return self.constrained or self.shop
 
     def timetable(self, plan: Plan) -> Timetable:

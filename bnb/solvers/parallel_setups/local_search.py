@@ -1,5 +1,7 @@
 """Annealing for ever longer, on all of a run's threads."""
 
+import numpy as np
+
 from bnb.engine.pipeline import Stage
 from bnb.kernels.machines.annealing import ListAnnealer
 from bnb.kernels.parallel_setups.annealing import Annealer
@@ -16,7 +18,10 @@ class LocalSearch:
     def __init__(self, run: Context, params: Params, encoding: ParallelSetupsEncoding, plan: Plan):
         self.run, self.params, self.encoding, self.plan = run, params, encoding, plan
         self.moves = min(params.first_moves * len(plan) ** 2, params.most_first_moves)
-        if encoding.constrained is not None:
+        self._is_plain = encoding.constrained is None or (
+            encoding.has_initial_setups_only and encoding.n_machines <= len(plan)
+        )
+        if not self._is_plain:
             self.moves //= params.constrained_divisor
         self.seed = run.seed
 
@@ -30,6 +35,13 @@ class LocalSearch:
         encoding, timing = self.encoding, self.encoding.timing
         waiting = int((timing.ends(self.plan) - encoding.release - encoding.processing).sum())
         return max(waiting / len(self.plan), timing.mean_duration(self.plan))
+
+    @property
+    def setups_decide(self) -> bool:
+        """Whether most setups are long beside what a good schedule spends on a job."""
+        params, setups = self.params, self.encoding.setup.ravel()
+        typical = np.median(setups[:: len(setups) // params.sampled_setups + 1])
+        return bool(typical > params.deciding_setup * self.encoding.timing.mean_duration(self.plan))
 
     def next_stage(self) -> Stage:
         """Each anneals for twice as long as the last."""
@@ -59,9 +71,10 @@ class LocalSearch:
             run.offer(self.plan)
 
     def _chain(self, seed: int) -> Annealer | ListAnnealer:
-        if self.encoding.constrained is None:
-            return Annealer(self.encoding.shop, self.run.control, self.plan, seed)
-        return ListAnnealer(self.encoding.constrained, self.run.control, self.plan, seed)
+        encoding, control = self.encoding, self.run.control
+        if encoding.constrained is None or self._is_plain:
+            return Annealer(encoding.shop, control, self.plan, seed, self.setups_decide)
+        return ListAnnealer(encoding.constrained, control, self.plan, seed)
 
     def best(self) -> Plan:
         """Its plan, once it has caught up with the run's."""

@@ -1,9 +1,11 @@
 """The search of the networks that good prices leave."""
 
+from typing import Protocol
+
 from bnb.engine.pipeline import Stage, Stages
+from bnb.kernels.arrays import Floats
 from bnb.kernels.lagrangian.network import PathNetwork
 from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
-from bnb.kernels.parallel_setups.network import build_network
 from bnb.kernels.parallel_setups.network_tree import NetworkTree
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.lagrangian import Ascent, PricedNetwork, Tentative
@@ -11,19 +13,29 @@ from bnb.solvers.parallel_setups.params import Rule
 from bnb.solvers.parallel_setups.pricing import PlainPricing
 
 
-def search_networks(pricing: PlainPricing) -> Stages:
+class Source(Protocol):
+    """A priced relaxation, of which cost fixing leaves a network."""
+
+    method: RAlgorithm
+
+    @property
+    def bound(self) -> int: ...
+    def network_under(self, limit: int, most_arcs: int) -> tuple[PathNetwork, Floats]: ...
+
+
+def search_networks(pricing: PlainPricing, source: Source) -> Stages:
     """Search ever larger networks, until one holds every schedule below the incumbent.
 
     A narrow network is quick to build, and mostly holds a best schedule all the same: that
     schedule's excess over the bound is spread over its machines. If the network that would close
     the gap does not fit, this ends once the largest that does has been searched.
     """
-    run, bound, growth = pricing.run, pricing.method.bound, pricing.params.last_growth
+    run, bound, growth = pricing.run, source.bound, pricing.params.last_growth
     current, is_largest = run.keep("tentative", Tentative()), False
     slack = max(current.cutoff - bound, 1) if current.cutoff else int(pricing.duration) + 1
 
     def search(limit: int) -> Stages:
-        return Network(pricing, limit).search(is_largest)
+        return Network(pricing, source, limit).search(is_largest)
 
     while True:
         current.cutoff = min(bound + slack, run.cutoff)
@@ -40,20 +52,17 @@ def search_networks(pricing: PlainPricing) -> Stages:
 
 
 class Network(PricedNetwork[PathNetwork]):
-    def __init__(self, pricing: PlainPricing, limit: int) -> None:
+    def __init__(self, pricing: PlainPricing, source: Source, limit: int) -> None:
         run, self.params, self.shop = pricing.run, pricing.params, pricing.encoding.shop
-        grid, method = pricing.grid, pricing.method
-        arcs = min(run.control.spare() // self.params.bytes_per_arc, self.params.most_arcs)
-        network = build_network(
-            self.shop, grid, method.prices, limit, arcs, run.uses(Rule.ARC_SWAP)
-        )
-        super().__init__(run, network, grid.clip(method.prices), limit)
-        self._grid_method = method
+        arcs = self.params.room_for_arcs(run.control.spare())
+        super().__init__(run, *source.network_under(limit, arcs), limit)
+        self._source_method, self._families = source.method, pricing.families
 
     def tree(self) -> Tree:
         if self._tree is None:
             self.network.label(self.prices)
-            self._tree = NetworkTree(self.shop, self.network, self.cutoff, self.run.restricted)
+            rules = self.run.restricted, self._families
+            self._tree = NetworkTree(self.shop, self.network, self.cutoff, *rules)
         return self._tree
 
     def search(self, is_largest: bool) -> Stages:
@@ -75,9 +84,9 @@ class Network(PricedNetwork[PathNetwork]):
         state_work = params.arcs_per_state * self.shop.n_machines
         width = max(params.first_beam_passes * network.n_arcs // state_work, params.narrow_beam)
         steps = self.shop.n_jobs + params.stride
-        start = Ascent(self.prices, self._grid_method.step)
+        start = Ascent(self.prices, self._source_method.step)
         ascent = run.keep(f"network {self.limit}", start)
-        method = RAlgorithm(ascent.prices, ascent.step, metric=self._grid_method.metric)
+        method = RAlgorithm(ascent.prices, ascent.step, metric=self._source_method.metric)
         if ascent.steps:
             self.prices = ascent.prices
             self.fix()

@@ -1,5 +1,6 @@
 """The rules and tuning for parallel setups. A duration is a job's mean time with its setup."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum
 
@@ -9,9 +10,12 @@ from bnb.solvers.rules import Dominance
 class Rule(Enum):
     ROOT_BOUND = "the bounds that need no prices"
     NETWORK = "the grid, and the networks built from it"
+    PLACES = "the network by place, where releases hardly bind"
+    NG_PATHS = "ng-paths on the grid's network, where setups decide"
     BEAM = "the beams on a network"
     JOB_TABLE = "holding one job at a time to exactly once, on constrained grids"
     ARC_SWAP = Dominance("an arc, if its two jobs are better swapped whatever surrounds them")
+    FAMILY_ORDER = Dominance("a job, right after a longer one of its family; and twins by number")
     FS_ACTIVE = Dominance("Theorem 2")
     SWAP = Dominance("Corollary 1")
 
@@ -31,6 +35,8 @@ class Params:
     constrained_divisor: int = 3  # of those, as a move under constraints takes far longer
     hot_divisor: int = 2  # the mean wait, over the first temperature
     cold_divisor: int = 15  # a duration, over the last
+    deciding_setup: float = 0.5  # durations: with a longer median setup, far jobs are worth trying
+    sampled_setups: int = 10**5  # for that median
 
     # The grid. Finer ticks give a better bound, and dearer steps.
     most_items: int = 1200  # its rows: the r-algorithm is quadratic in them
@@ -81,3 +87,32 @@ class Params:
     arcs_per_state: int = 700  # and machine: priced in the time that a beam expands one state
     first_beam_passes: int = 4  # over the network's arcs: what a level of the first beam may cost
     repricings: int = 6  # of a network, after which its prices have settled
+
+    # The network by place.
+    most_for_places: int = 400  # jobs: its arcs are cubic in them
+    most_ignored_wait: float = 2  # durations, of all jobs together: its bound loses a multiple
+
+    # The ng-paths. Larger neighbourhoods give a better bound, and more labels.
+    ng_gap: float = 3  # durations: a smaller gap from the grid is closed sooner without them
+    first_neighbours: int = 3
+    most_neighbours: int = 16
+    added_per_job: int = 2  # in a round, on average
+    ng_step: float = 0.3  # of the gap, over the root of the number of jobs
+    ng_stall: float = 0.05  # of the gap: a smaller gain in a step for each job ends a round
+    growth_stall: float = 0.04  # of the gap: a smaller gain ends the growth
+    growth_memory: int = 2  # rounds over which that gain is taken
+    core_arcs_per_pair: int = 30  # of jobs: a larger network is priced on so many of its arcs
+    core_gain: float = 0.3  # of the gap: prices from further up a core do not carry over
+    borrowed_shares: tuple[float, ...] = 1, 0.7, 0.4, 0.15, 0  # of the way to the core's prices
+    work_per_state: int = 1000  # arcs priced for each that beams expand: they get about a quarter
+    work_per_move: int = 200  # and for each move of the annealing, which gets a tenth
+    arcs_per_place: int = 1000  # in a beam: the largest network that is built for it
+    arcs_built_per_state: int = 30  # in the same time
+    slack_growth: float = 1.5  # from one such network to the next
+
+    def room_for_arcs(self, memory: int) -> int:
+        return min(memory // self.bytes_per_arc, self.most_arcs)
+
+    def step_after(self, gap: float, n_jobs: int) -> float:
+        """The first step of prices for ng-paths, from prices that have left this gap."""
+        return max(self.ng_step * gap / math.sqrt(n_jobs), 0.5)

@@ -5,14 +5,18 @@ from abc import ABC, abstractmethod
 from typing import Generic, TypeVar
 
 from bnb.engine.pipeline import Stages
-from bnb.kernels.arrays import Floats, Values
+from bnb.kernels.arrays import Floats, Mask, Values
+from bnb.kernels.lagrangian.network import PathNetwork
 from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
 from bnb.kernels.lagrangian.subgradient import Relaxation
+from bnb.kernels.parallel_setups.families import Families
 from bnb.kernels.parallel_setups.grid import TimeGrid
-from bnb.kernels.runtime.control import TooLarge
+from bnb.kernels.parallel_setups.network import build_network
+from bnb.kernels.runtime.control import INFINITE, TooLarge
 from bnb.solvers.lagrangian import Ascent
 from bnb.solvers.parallel_setups.guess import guess_prices
 from bnb.solvers.parallel_setups.local_search import LocalSearch
+from bnb.solvers.parallel_setups.params import Rule
 from bnb.solvers.parallel_setups.ticks import Ticks, choose_ticks, to_ticks
 from bnb.solvers.rules import Common
 
@@ -48,7 +52,7 @@ class Pricing(ABC, Generic[GridT]):
         params, shop, local_search = self.params, self.encoding.shop, self.local_search
         ascent = Ascent(self._first_prices(), params.first_step * local_search.mean_wait)
         for index, tick in enumerate(self.ticks):
-            self.grid = self._lay_out(tick)
+            self.grid = self.lay_out(tick)
             ascent = self.run.keep(f"grid {len(self.ticks) - index}", ascent)
             self.method = RAlgorithm(ascent.prices, ascent.step, metric=ascent.metric)
             yield from self._ascend(ascent)
@@ -60,10 +64,12 @@ class Pricing(ABC, Generic[GridT]):
         return guess_prices(self.encoding, self.local_search.plan, self.params)
 
     @abstractmethod
-    def _lay_out(self, tick: int) -> GridT: ...
+    def lay_out(self, tick: int) -> GridT: ...
 
-    def _to_ticks(self, tick: int, earliest: Values | None = None) -> Ticks:
-        ticks = to_ticks(self.encoding, tick, self.span, earliest)
+    def _to_ticks(
+        self, tick: int, earliest: Values | None = None, barred: Mask | None = None
+    ) -> Ticks:
+        ticks = to_ticks(self.encoding, tick, self.span, earliest, barred)
         if ticks.ceiling * self.encoding.timing.n_machines > MAX_CEILING:
             raise TooLarge("the times are too large for a grid's labels")
         return ticks
@@ -97,6 +103,27 @@ class Pricing(ABC, Generic[GridT]):
 
 
 class PlainPricing(Pricing[TimeGrid]):
-    def _lay_out(self, tick: int) -> TimeGrid:
+    def __init__(self, local_search: LocalSearch, families: Families | None) -> None:
+        super().__init__(local_search)
+        self.families = families
+
+    @property
+    def bound(self) -> int:
+        return self.method.bound
+
+    def network_under(self, limit: int, most_arcs: int) -> tuple[PathNetwork, Floats]:
+        prices = self.grid.clip(self.method.prices)
+        return self.network_at(prices, limit, most_arcs), prices
+
+    def network_at(
+        self, prices: Floats, limit: int, most_arcs: int, known_bound: int = -INFINITE
+    ) -> PathNetwork:
+        """What cost fixing leaves of the grid. See build_network."""
+        rules = self.run.uses(Rule.ARC_SWAP), self.families
         shop = self.encoding.shop
-        return TimeGrid(self.run.team, self._to_ticks(tick), shop.n_jobs, shop.n_machines)
+        return build_network(shop, self.grid, prices, limit, most_arcs, *rules, known_bound)
+
+    def lay_out(self, tick: int) -> TimeGrid:
+        shop, barred = self.encoding.shop, self.families and self.families.never_followed()
+        ticks = self._to_ticks(tick, barred=barred)
+        return TimeGrid(self.run.team, ticks, shop.n_jobs, shop.n_machines)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
 from bnb.kernels.parallel_setups.dispatch import PriorityRule, by_release, by_rule
+from bnb.kernels.parallel_setups.families import Families
 from bnb.kernels.parallel_setups.grid_tree import PreemptiveTree
 from bnb.kernels.parallel_setups.list_tree import ListTree, obeys_triangle
 from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
@@ -17,7 +18,9 @@ from bnb.solvers.parallel_setups.constrained import ConstrainedPricing
 from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
 from bnb.solvers.parallel_setups.local_search import LocalSearch
 from bnb.solvers.parallel_setups.networks import search_networks
+from bnb.solvers.parallel_setups.ng_paths import ByPlace, ByTime
 from bnb.solvers.parallel_setups.params import Params, Rule
+from bnb.solvers.parallel_setups.places import Places
 from bnb.solvers.parallel_setups.pricing import PlainPricing
 from bnb.solvers.rules import Common
 from bnb.solvers.solver import Solver
@@ -61,9 +64,12 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         local_search = LocalSearch(run, params, self.encoding, self.plan)
         yield local_search.next_stage()
 
+        families = self._families()
+        yield Stage("prices", self._by_place, local_search, families, optional=True)
+
         # Prices count on work for every machine, and a hook's numbering may keep spare ones.
         if run.uses(Rule.NETWORK) and self.encoding.n_machines <= n_jobs <= params.most_items:
-            pricing = PlainPricing(local_search)
+            pricing = PlainPricing(local_search, families)
             # With few jobs or long waits, lists may be done in a fraction of the grid's time.
             width = params.list_work_per_cell * pricing.cells // n_jobs**3
             if width >= params.least_list_width * n_jobs:
@@ -87,11 +93,39 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
             yield self._sweep(lambda: tree, params.narrow_beam)
         local_search = LocalSearch(run, params, encoding, feasibility.plan)
         yield local_search.next_stage()
+        if encoding.has_initial_setups_only:
+            yield Stage("prices", self._by_place, local_search, self._families(), optional=True)
         if run.uses(Rule.NETWORK) and self.n_jobs <= params.most_items:
             pricing = ConstrainedPricing(local_search, windows)
             yield Stage("prices", pricing.search, applies=bool(pricing.ticks), optional=True)
             del pricing  # and with it the grids
         yield from self._dive_and_anneal(tree, local_search)
+
+    def _by_place(self, local_search: LocalSearch, families: Families | None) -> Stages:
+        """Where releases hardly bind. With several machines, a clock makes the proof quicker."""
+        run, params, encoding = self.run, self.params, self.encoding
+        if run.restricted or not run.uses(Rule.PLACES):
+            return
+        if not encoding.n_machines <= self.n_jobs <= params.most_for_places:
+            return
+        places, duration = Places.of(encoding), encoding.timing.mean_duration(local_search.plan)
+        waits = places.ignored_waits(encoding.release) * run.uses(Common.SHORTCUT)
+        if waits > params.most_ignored_wait * duration:
+            return
+        by_place = ByPlace(local_search, families, places)
+        yield from by_place.tighten()
+        if encoding.constrained is None and places.machines > 1 and run.uses(Rule.NETWORK):
+            pricing = PlainPricing(local_search, families)
+            is_exact = pricing.ticks[-1:] == [1]
+            yield Stage("network", _by_time, pricing, by_place, applies=is_exact, optional=True)
+            del pricing  # and with it the grid
+        yield from by_place.search()
+
+    def _families(self) -> Families | None:
+        if not self.run.uses(Rule.FAMILY_ORDER):
+            return None
+        families = Families(self.encoding.shop)
+        return families if families.has_siblings else None
 
     def _dive_and_anneal(self, tree: Tree, local_search: LocalSearch) -> Stages:
         run, n_jobs = self.run, self.n_jobs
@@ -140,4 +174,18 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
 
 def _by_networks(pricing: PlainPricing) -> Stages:
     yield from pricing.optimise()
-    yield from search_networks(pricing)
+    run, local_search = pricing.run, pricing.local_search
+    is_far = run.cutoff - pricing.bound > pricing.params.ng_gap * pricing.duration
+    wanted = (is_far and local_search.setups_decide) or not run.uses(Common.SHORTCUT)
+    applies = wanted and run.uses(Rule.NG_PATHS) and not run.restricted
+    yield (stage := Stage("prices", _by_time, pricing, None, applies=applies, optional=True))
+    if not stage.done:
+        yield from search_networks(pricing, pricing)
+
+
+def _by_time(pricing: PlainPricing, by_place: ByPlace | None) -> Stages:
+    if by_place is not None:
+        pricing.grid = pricing.lay_out(1)
+    by_time = ByTime(pricing, by_place)
+    yield from by_time.tighten()
+    yield from search_networks(pricing, by_time)

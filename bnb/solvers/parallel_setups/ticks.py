@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnb.kernels.arrays import Indices, Values
+from bnb.kernels.arrays import Indices, Mask, Values
 from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
 from bnb.solvers.parallel_setups.params import Params
 
+MOST_TRACED = 300  # jobs of no length: finding their runs is cubic
 OVERRUN = 4  # a network's last tick is at most this many horizons
 
 
@@ -16,8 +17,9 @@ class Ticks:
     """Times in ticks of length `tick`, rounded so that no job ends later than it truly does.
 
     The arrays are by item. A job has one item, unless its length is zero. Such jobs could form a
-    cycle within one tick, so each has an item for every place in a run of them. Jobs that last come
-    first, and then the others by place: within a tick, every arc leads to a later item.
+    cycle within one tick, so each has an item for every place that it can have in a run of them
+    with no setups. Jobs that last come first, and then the others by place: within a tick, every
+    arc leads to a later item.
     """
 
     tick: int
@@ -62,11 +64,16 @@ def choose_ticks(
 
 
 def to_ticks(
-    encoding: ParallelSetupsEncoding, tick: int, span: int, earliest: Values | None = None
+    encoding: ParallelSetupsEncoding,
+    tick: int,
+    span: int,
+    earliest: Values | None = None,
+    barred: Mask | None = None,
 ) -> Ticks:
     """Round the times down to multiples of `tick`, with a horizon at `span`.
 
-    Where constraints give later `earliest` starts, those serve as the releases.
+    Where constraints give later `earliest` starts, those serve as the releases. `barred` says by job
+    and follower which arcs to leave out.
     """
     horizon = span // tick + 1
     beyond = OVERRUN * horizon + 1
@@ -78,28 +85,44 @@ def to_ticks(
     setup, short = np.divmod(encoding.setup + remainder, tick)
     np.fill_diagonal(setup, 0)
     np.fill_diagonal(short, 0)
+    allowed = ~np.eye(len(length), dtype=np.bool_) & (True if barred is None else ~barred)
 
     lasting, instant = np.flatnonzero(length), np.flatnonzero(length == 0)
-    job = np.concatenate([lasting, np.tile(instant, len(instant))])
-    place = np.repeat(np.arange(len(instant) + 1), [len(lasting)] + [len(instant)] * len(instant))
-    allowed = (job[:, None] != job) & ((place == 0) | (place == place[:, None] + 1))
-    longest_path = (beyond // int(length[lasting].min(initial=beyond)) + 1) * (len(instant) + 1)
+    places = _count_places((allowed & (setup == 0))[np.ix_(instant, instant)])
+    later, index = np.nonzero(np.arange(places.max(initial=0))[:, None] < places)
+    job, place = np.append(lasting, instant[index]), np.append(np.zeros(len(lasting)), later + 1)
+    setup = setup[np.ix_(job, job)]
+    next_place = np.where(setup == 0, place[:, None] + 1, 1)
+    allowed = allowed[np.ix_(job, job)] & ((place == 0) | (place == next_place))
+    longest_path = (beyond // max(int(length.min()), 1) + 1) * (int(place.max()) + 1)
     return Ticks(
         tick=tick,
         exact=not (remainder.any() or early.any() or short.any()),
         horizon=horizon,
         limit=OVERRUN * horizon,
-        last_tick=int(release.max() + length.sum() + setup.max(axis=0).sum()),
+        last_tick=int(release.max() + length.sum() + setup.max(axis=0)[: len(length)].sum()),
         longest_setup=int(setup.max()),
         longest_path=longest_path,
         ceiling=max(longest_path, encoding.shop.n_jobs) * (beyond + horizon) * tick,
         job=job.astype(np.int32),
         release=release[job].astype(np.int32),
         length=length[job].astype(np.int32),
-        setup=np.where(allowed, setup[np.ix_(job, job)], beyond).clip(max=beyond).astype(np.int32),
+        setup=np.where(allowed, setup, beyond).clip(max=beyond).astype(np.int32),
     )
 
 
 def _count_items(encoding: ParallelSetupsEncoding, tick: int) -> int:
-    instant = int(np.count_nonzero(encoding.processing < tick))
-    return encoding.shop.n_jobs - instant + instant**2
+    instant = np.flatnonzero(encoding.processing < tick)
+    if len(instant) > MOST_TRACED:
+        return len(instant) ** 2
+    at_once = encoding.setup[np.ix_(instant, instant)] < tick - encoding.processing[instant]
+    return encoding.shop.n_jobs - len(instant) + int(_count_places(at_once).sum())
+
+
+def _count_places(follows: Mask) -> Values:
+    """For each job, how many can lead to it along some arcs, itself included."""
+    leads = follows | np.eye(len(follows), dtype=np.bool_)
+    for middle in range(len(leads)):
+        leads[leads[:, middle]] |= leads[middle]
+    counts: Values = leads.sum(axis=0)
+    return counts
