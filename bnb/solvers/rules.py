@@ -13,6 +13,7 @@ class Common(Enum):
     HEURISTIC = "every source of schedules but the exact search"
     SHORTCUT = "the quicker route that an easy instance takes, past the main stages"
     FREE_RUN = "under a prune hook, the run without it that comes first"
+    PRESOLVE = "solving easier parts in place of the instance"
     SWEEP = "proofs level by level, in place of dives"
     FIXING = "cost fixing of a network that is already built"
     PAIR_PRICES = "prices for the declared precedences"

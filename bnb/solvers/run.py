@@ -22,6 +22,7 @@ from bnb.problems.schedule import Schedule, Timetable
 from bnb.solvers.encoding import Encoding, Plan, plan_of
 from bnb.solvers.explorer import PlanExplorer
 from bnb.solvers.initial import read_initial
+from bnb.solvers.reduction import Reduction
 from bnb.solvers.rules import Common
 from bnb.solvers.solver import Solver, StateT
 
@@ -187,12 +188,19 @@ class PlanRun(KernelRun):
         if self.lower_bound < min(cutoff, self.cutoff):
             self.search(tree, cutoff)
 
+    def solve_parts(self, reduction: Reduction) -> None:
+        """The run must have a schedule, and no hook."""
+        from bnb.solvers.parts import Parts  # seldom needed
+
+        Parts(self, reduction).solve()
+
     def _sweep(self, tree: Tree, width: int, cutoff: int, limit: int) -> int:
         with self.phase("sweep"):
             sweep = Sweep(tree, self.team, width, self.uses(Common.MEMORY))
             if (found := self._run_sweep(sweep, cutoff)) is not None:
-                assert found[0] == self.encoding.cost(found[1]), "a leaf's bound is its cost"
-                self.offer(found[1])
+                cost, plan = found[0], tree.plan_of(found[1])
+                assert cost == self.encoding.cost(plan), "a leaf's bound is its cost"
+                self.offer(plan)
             self.raise_bound(min(sweep.bound, limit))
         return sweep.nodes
 

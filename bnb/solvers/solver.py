@@ -5,12 +5,14 @@ from collections.abc import Callable
 from enum import Enum
 from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
-from bnb.engine.pipeline import Stages
+from bnb.engine.pipeline import Stage, Stages
 from bnb.engine.search import Search
 from bnb.kernels.runtime.control import Control
 from bnb.kernels.runtime.team import Team
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.encoding import Encoding, Plan
+from bnb.solvers.reduction import Reduction
+from bnb.solvers.rules import Common
 
 EncodingT = TypeVar("EncodingT", bound=Encoding[Any])
 StateT = TypeVar("StateT")
@@ -41,6 +43,7 @@ class Context(Protocol):
     def open(self, tree: Tree, cutoff: int = ...) -> Search: ...
     def search(self, tree: Tree, cutoff: int = ...) -> None: ...
     def prove(self, tree: Tree, cutoff: int = ...) -> None: ...
+    def solve_parts(self, reduction: Reduction) -> None: ...
 
 
 class Bound(NamedTuple):
@@ -65,6 +68,13 @@ class Solver(ABC, Generic[EncodingT]):
 
         Offer a plan before the first stage, so that even a limit of zero leaves a schedule.
         """
+
+    def presolve(self, reduce: Callable[[], Reduction | None]) -> Stages:
+        """Solve easier parts in place of the instance. It steps aside for hooks and constraints."""
+        run, is_plain = self.run, not self.encoding.instance._constraints.in_force
+        if is_plain and self.method == "auto" and not run.hooked and run.uses(Common.PRESOLVE):
+            if (reduction := reduce()) is not None:
+                yield Stage("presolve", run.solve_parts, reduction, optional=True)
 
     def plain_tree(self) -> Tree | None:
         """A tree for a prune hook that takes no time to make. The instance has a schedule."""

@@ -132,17 +132,23 @@ cdef class ListTree(PrefixTree):
             memcpy(plan + walk.depth, rest, n_left * sizeof(Move))
 
 
-def obeys_triangle(Shop shop not None, Control control not None):
-    """Whether no setup exceeds the two by way of a third job. Assumed not, past 1,000 jobs."""
+def obeys_triangle(Shop shop not None, Control control not None, bint with_lengths=False):
+    """Whether no setup exceeds the two by way of a third job, and that one's length if asked.
+
+    Assumed not, past 1,000 jobs.
+    """
     cdef int first, middle, last
+    cdef int64_t before
     cdef const int64_t** setup = shop.setup
     if shop.n_jobs > 1000:
         return False
     for first in range(shop.n_jobs):
         control.check()
         for middle in range(shop.n_jobs):
+            if middle == first:
+                continue
+            before = setup[first][middle] + with_lengths * shop.processing[middle]
             for last in range(shop.n_jobs):
-                if (last != first
-                        and setup[first][last] > setup[first][middle] + setup[middle][last]):
+                if last != first and setup[first][last] > before + setup[middle][last]:
                     return False
     return True

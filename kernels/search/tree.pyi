@@ -1,5 +1,7 @@
 from typing import Final
 
+from bnb.kernels.arrays import Indices
+
 class Tree:
     space: Final[str]
     rules: Final[tuple[str, ...]]
@@ -8,3 +10,4 @@ class Tree:
     key_size: Final[int]
     can_be_firm: Final[bool]
     is_firm: bool
+    def plan_of(self, moves: Indices) -> Indices: ...

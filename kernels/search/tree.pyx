@@ -22,6 +22,10 @@ cdef class Tree:
     def __reduce__(self):
         return rebuild, (type(self), *self.arguments)
 
+    def plan_of(self, moves):
+        """The plan that a sweep's path to a leaf stands for."""
+        return moves
+
     cdef int64_t start(self, void* state, Walk* walk) noexcept nogil:
         """Write the root, and return its bound."""
         return NEVER

@@ -31,6 +31,15 @@ class Params:
     most_for_networks: int = 400  # beyond, pricing G1 outlasts any sensible limit
     most_for_relations: int = 5000  # their tables are quadratic
 
+    # Presolve.
+    constant_share: float = 0.5  # of a typical time: a smaller constant does no harm
+    long_job: int = 4  # times the longest other job: enough to keep it last
+
+    # The sweep from the end, for times of very different sizes.
+    suffix_spread: int = 50  # the ninth decile of the lengths over the first, from which it pays
+    suffix_length: int = 1500  # that ninth decile, below which the networks are quicker
+    suffix_widths: tuple[int, ...] = 30, 120, 500, 2000, 8000
+
     # Annealing. More moves give a better cutoff, and so smaller networks.
     small_moves: int = 5  # for each pair of jobs; other instances get one for each triple
     published_moves: int = 20  # for each triple, in place of the paper's dynasearch

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count, takewhile
 from typing import TypeVar
 
@@ -10,6 +10,7 @@ from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
 from bnb.kernels.arrays import Indices
 from bnb.kernels.flowshop.blend import BlendTree
 from bnb.kernels.flowshop.shop import Relations
+from bnb.kernels.flowshop.suffix_tree import SuffixTree
 from bnb.kernels.lagrangian.subgradient import Subgradient
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.encoding import plan_of
@@ -22,6 +23,7 @@ from bnb.solvers.flowshop.lags import Lags
 from bnb.solvers.flowshop.layouts import ByClock, ByPosition, Layout
 from bnb.solvers.flowshop.local_search import LocalSearch
 from bnb.solvers.flowshop.params import Params, Rule
+from bnb.solvers.flowshop.presolve import reduce
 from bnb.solvers.lagrangian import tentative
 from bnb.solvers.rules import Common
 from bnb.solvers.solver import Solver
@@ -45,6 +47,9 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
             run.offer(plan_of(order), repair=False)
 
         small = n_jobs <= params.small and self.method == "auto" and run.uses(Common.SHORTCUT)
+        if not small:
+            shop, typical_time = self.encoding.shop, self.blend.typical_time
+            yield from self.presolve(partial(reduce, shop, params, typical_time))
         moves = (params.small_moves if small else n_jobs) * n_jobs**2
         yield self.local_search.stage(min(moves, params.most_first_moves))
         if n_jobs <= params.most_for_networks:
@@ -67,6 +72,7 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
 
     def _auto(self) -> Stages:
         run, params, n_jobs = self.run, self.params, self.n_jobs
+        yield Stage("from the end", self._from_the_end, once=True)
         lags = Lags(self._layout(ByPosition).lay_out(self.local_search.order))
         if n_jobs <= params.medium:
             lags.converge(params.early_steps * n_jobs, self.local_search.target)
@@ -105,6 +111,15 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
             if not run.can_sweep:
                 yield from self._dive_under_rising_cutoffs(lags, *params.dive_slack)
         lags.prove()
+
+    def _from_the_end(self) -> None:
+        run, params, n_jobs = self.run, self.params, self.n_jobs
+        short, long = self.blend.lengths[self.blend.order[[n_jobs // 10, 9 * n_jobs // 10]]]
+        is_lopsided = long >= max(params.suffix_spread * short, params.suffix_length)
+        is_plain = not (run.hooked or self.encoding.instance._constraints.in_force)
+        if is_lopsided and is_plain and n_jobs <= params.large:
+            for width in params.suffix_widths:
+                run.sweep(SuffixTree(self.encoding.shop), width)
 
     def _converge(self, lags: Lags) -> None:
         steps = self.params.steps * len(lags.prices) + self.params.spare_steps

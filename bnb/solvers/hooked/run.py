@@ -170,7 +170,7 @@ class HookedRun(PlanRun):
     def _solve_freely(self) -> None:
         memory, account = int(self.control.spare() * FREE_SHARE), Account(self.control)
         account.resize(memory)
-        FreeRun(self, self, memory, self._find_solver, self._instance, self._without).try_out()
+        FreeRun(self, self, self._instance, memory).try_out()
         self._plain_search = None
         self.check()
 

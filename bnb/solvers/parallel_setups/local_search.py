@@ -1,5 +1,7 @@
 """Annealing for ever longer, on all of a run's threads."""
 
+from functools import cached_property
+
 import numpy as np
 
 from bnb.engine.pipeline import Stage
@@ -36,12 +38,17 @@ class LocalSearch:
         waiting = int((timing.ends(self.plan) - encoding.release - encoding.processing).sum())
         return max(waiting / len(self.plan), timing.mean_duration(self.plan))
 
+    @cached_property
+    def typical_setup(self) -> float:
+        setups = self.encoding.setup.ravel()
+        sample = setups[:: len(setups) // self.params.sampled_setups + 1]
+        return float(np.partition(sample, len(sample) // 2)[len(sample) // 2])
+
     @property
     def setups_decide(self) -> bool:
         """Whether most setups are long beside what a good schedule spends on a job."""
-        params, setups = self.params, self.encoding.setup.ravel()
-        typical = np.median(setups[:: len(setups) // params.sampled_setups + 1])
-        return bool(typical > params.deciding_setup * self.encoding.timing.mean_duration(self.plan))
+        duration = self.encoding.timing.mean_duration(self.plan)
+        return self.typical_setup > self.params.deciding_setup * duration
 
     def next_stage(self) -> Stage:
         """Each anneals for twice as long as the last."""

@@ -38,6 +38,10 @@ class Params:
     deciding_setup: float = 0.5  # durations: with a longer median setup, far jobs are worth trying
     sampled_setups: int = 10**5  # for that median
 
+    # Presolve. Each part has the overhead of a run.
+    idle_gap: float = 4  # durations: the networks span a shorter one with ease
+    long_job: float = 4  # times the span of all shorter jobs
+
     # The grid. Finer ticks give a better bound, and dearer steps.
     most_items: int = 1200  # its rows: the r-algorithm is quadratic in them
     most_cells: int = 12_000_000  # items times ticks

@@ -1,6 +1,7 @@
 """The methods for parallel setups, each in rising order of effort. See docs/parallel-setups.md."""
 
 from collections.abc import Callable
+from functools import partial
 
 from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
 from bnb.kernels.parallel_setups.dispatch import PriorityRule, by_release, by_rule
@@ -21,6 +22,7 @@ from bnb.solvers.parallel_setups.networks import search_networks
 from bnb.solvers.parallel_setups.ng_paths import ByPlace, ByTime
 from bnb.solvers.parallel_setups.params import Params, Rule
 from bnb.solvers.parallel_setups.places import Places
+from bnb.solvers.parallel_setups.presolve import reduce
 from bnb.solvers.parallel_setups.pricing import PlainPricing
 from bnb.solvers.rules import Common
 from bnb.solvers.solver import Solver
@@ -64,6 +66,7 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         local_search = LocalSearch(run, params, self.encoding, self.plan)
         yield local_search.next_stage()
 
+        yield from self.presolve(partial(reduce, local_search))
         families = self._families()
         yield Stage("prices", self._by_place, local_search, families, optional=True)
 
