@@ -1,5 +1,6 @@
 """Builds, prices and filters the extended network G2."""
 
+import math
 from collections.abc import Generator
 
 from bnb.engine.pipeline import Stage, Stages
@@ -70,7 +71,7 @@ class Core:
         while True:
             self._limit = bound + slack
             yield (stage := Stage("extended network", self._price_and_beam, width, once=True))
-            slack, width = int(slack * params.core_growth[0]), width * params.core_growth[1]
+            slack, width = math.ceil(slack * params.core_growth[0]), width * params.core_growth[1]
             if not stage.done or slack > params.last_core_share * (run.cutoff - bound):
                 return
 

@@ -69,11 +69,13 @@ class Lags(PricedNetwork[LagNetwork]):
         return LagTree(self.labelled(), self.relations, self.blends)
 
     def slack_for(self, arcs: int, least: int) -> int:
-        """How far above the bound a cutoff leaves so many arcs, but no less far than `least`."""
+        """How far above the bound a cutoff leaves so many arcs, or a few more short of `least`."""
         network, bound = self.network.copy(), self.run.lower_bound
         slack = self.run.cutoff - bound
-        while network.n_arcs > arcs and slack > least:
+        most = self.params.most_core_excess * arcs
+        while network.n_arcs > (arcs if slack > least else most) and slack > 1:
             # Arcs grow faster than the slack: aim a little low, but no lower than half.
-            slack = max(int(slack * max(arcs / network.n_arcs - 0.05, 0.5)), least)
+            smaller = int(slack * max(arcs / network.n_arcs - 0.05, 0.5))
+            slack = max(smaller, least if slack > least else 1)
             network.fix(self.prices, bound + slack)
         return slack

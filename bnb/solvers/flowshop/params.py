@@ -97,6 +97,8 @@ class Params:
     published_width: int = 20  # a job
     small_network: int = 150_000  # arcs: a beam may then spare G2
     small_width: int = 1000
+    swollen_arcs: int = 60  # for each pair of jobs: with more left, the incumbent may be poor
+    swollen_widths: tuple[int, ...] = 300, 1200
     fine_time: int = 250  # a typical time beyond which few lags coincide, and G2 swells
     fine_widths: tuple[int, int] = 500, 10_000  # the first, and the limit if lags are rounded
     fine_states_per_arc: int = 2  # the limit if they are exact: G2 is then the cheaper proof
@@ -112,7 +114,8 @@ class Params:
 
     # Its core: the arcs of least slack, which give its prices cheaply.
     core_lag_arcs: int = 15  # for each pair of jobs
-    least_core_slack: float = 1.2  # typical times: a narrower core holds no good order
+    least_core_slack: float = 1.2  # typical times: a narrower core holds no good order,
+    most_core_excess: int = 2  # unless it still has so many times too many arcs
     core_arcs: tuple[int, int] = 20, 10**5  # allowed for each state of its beam, and on top
     core_width: int = 20  # a job
     core_step: float = 10  # times G1's last step, which has shrunk too far for a new network

@@ -102,6 +102,11 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
                 width *= params.width_growth
         elif lags.network.n_arcs < params.small_network:
             yield self._beam(lags, params.small_width)
+        else:
+            for width in params.swollen_widths:
+                if lags.network.n_arcs > params.swollen_arcs * n_jobs**2:
+                    yield self._beam(lags, width)
+                    lags.fix()
 
         if run.uses(Rule.EXTENDED_NETWORK):
             if lags.tick == 1 or not run.uses(Common.SHORTCUT):
