@@ -17,6 +17,9 @@ FLAGS = {
     "address": ["-O1", "-g", "-fno-wrapv", "-fsanitize=address,undefined", "-DBNB_SCALAR"],
     "thread": ["-O1", "-g", "-fsanitize=thread", "-DBNB_SCALAR"],
 }
+# GCC would unroll loops over 16 lanes before it vectorises them, and they run three times slower.
+LANES = ["--param=max-completely-peel-times=4"]
+WITH_LANES = "band.pyx", "path_bound.pyx"
 QUIET = ["-Wno-sign-compare", "-Wno-unused"]  # a release leaves the assertions' variables unused
 FLAVOUR = os.environ.get("BNB_BUILD", "release")
 if FLAVOUR not in FLAGS:
@@ -42,7 +45,7 @@ def extension(name: str, source: Path) -> Extension:
         include_dirs=[str(KERNELS / "runtime")],
         depends=[str(header) for header in KERNELS.rglob("*.h")],
         define_macros=[] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", None)],
-        extra_compile_args=[*FLAGS[FLAVOUR], *QUIET],
+        extra_compile_args=[*FLAGS[FLAVOUR], *QUIET, *LANES * (source.name in WITH_LANES)],
         extra_link_args=[flag for flag in FLAGS[FLAVOUR] if flag.startswith("-fsanitize")],
     )
 

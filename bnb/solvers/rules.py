@@ -14,6 +14,7 @@ class Common(Enum):
     SHORTCUT = "the quicker route that an easy instance takes, past the main stages"
     FREE_RUN = "under a prune hook, the run without it that comes first"
     PRESOLVE = "solving easier parts in place of the instance"
+    SMOOTHING = "the smoothed dual, and its beams"
     SWEEP = "proofs level by level, in place of dives"
     FIXING = "cost fixing of a network that is already built"
     PAIR_PRICES = "prices for the declared precedences"

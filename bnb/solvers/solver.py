@@ -69,10 +69,16 @@ class Solver(ABC, Generic[EncodingT]):
         Offer a plan before the first stage, so that even a limit of zero leaves a schedule.
         """
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether every schedule is allowed, and the method is free to choose its stages."""
+        is_bound = self.run.restricted or self.encoding.instance._constraints.in_force
+        return self.method == "auto" and not is_bound
+
     def presolve(self, reduce: Callable[[], Reduction | None]) -> Stages:
         """Solve easier parts in place of the instance. It steps aside for hooks and constraints."""
-        run, is_plain = self.run, not self.encoding.instance._constraints.in_force
-        if is_plain and self.method == "auto" and not run.hooked and run.uses(Common.PRESOLVE):
+        run = self.run
+        if self.is_plain and not run.hooked and run.uses(Common.PRESOLVE):
             if (reduction := reduce()) is not None:
                 yield Stage("presolve", run.solve_parts, reduction, optional=True)
 

@@ -29,7 +29,10 @@ class LocalSearch:
 
     def cool(self, moves: int) -> None:
         """One cooling on each thread, of `moves` on one thread and half as many on more."""
-        run, params, shop, orders = self.run, self.params, self.shop, [self.order]
+        run, params, shop = self.run, self.params, self.shop
+        if run.best is not None and not run.restricted:
+            self.order = min(self.order, run.best[:, 0].copy(), key=self._rank)
+        orders = [self.order]
         moves //= min(run.team.size, 2) * (params.deadline_divisor if shop.has_deadlines else 1)
         hot = self.typical_time * min(1.0, (moves / shop.n_jobs / params.hot_moves) ** 0.5)
         seed, self.seed = self.seed, self.seed + run.team.size

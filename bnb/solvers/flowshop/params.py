@@ -50,6 +50,24 @@ class Params:
     cooling: int = 25  # the first temperature over the last
     reach: int = 16  # places that a job may move: further moves are seldom accepted
 
+    # The smoothed dual. A wider band is dearer, and less likely to miss a cheap path.
+    fewest_smoothed: int = 60  # jobs: with fewer, G1 is priced as soon from the blend's prices
+    most_smoothed: int = 4000  # jobs: its tables are quadratic
+    first_temperature: float = 0.006  # typical times, a job: about the error in the blend's prices
+    warm_temperature: float = 0.1  # typical times: cold enough where G1 is priced next
+    band_ticks: tuple[int, int] = 50, 6  # in a typical time: the finest, and the coarsest
+    ticks_per_temperature: int = 30  # on a coarser clock the first positions never settle
+    open_slack: tuple[float, float] = 8, 2  # temperatures and typical times, for a job's positions
+    least_use: float = 1e-3  # of a job at a position, which keeps that open
+    band_reach: float = 1.5  # to either side, in the longest of a position's jobs
+    most_band_reach: int = 1000  # ticks
+    lag_smoothing: int = 5  # positions to either side, for the band's middle
+    worth_smoothing: int = 3  # and for the worth of lag
+    bound_ticks: int = 100  # in a typical time, for its bound
+    most_bound_cells: int = 20_000  # of a position, likewise
+    guided_width: int = 2000  # of its widest beam, where G1 is priced next
+    warm_step: float = 0.2  # typical times: G1's first step from its prices
+
     # The search without networks.
     window: int = 3  # last jobs tested: beside a sweep's dominance, few are quicker
     published_window: int = 5

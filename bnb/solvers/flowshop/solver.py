@@ -7,11 +7,12 @@ from itertools import count, takewhile
 from typing import TypeVar
 
 from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
-from bnb.kernels.arrays import Indices
+from bnb.kernels.arrays import Floats, Indices
 from bnb.kernels.flowshop.blend import BlendTree
 from bnb.kernels.flowshop.shop import Relations
 from bnb.kernels.flowshop.suffix_tree import SuffixTree
 from bnb.kernels.lagrangian.subgradient import Subgradient
+from bnb.kernels.runtime.control import INFINITE
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.encoding import plan_of
 from bnb.solvers.flowshop.blend import PARTS, best_blend
@@ -24,6 +25,7 @@ from bnb.solvers.flowshop.layouts import ByClock, ByPosition, Layout
 from bnb.solvers.flowshop.local_search import LocalSearch
 from bnb.solvers.flowshop.params import Params, Rule
 from bnb.solvers.flowshop.presolve import reduce
+from bnb.solvers.flowshop.smoothed import SmoothedLags
 from bnb.solvers.lagrangian import tentative
 from bnb.solvers.rules import Common
 from bnb.solvers.solver import Solver
@@ -34,6 +36,7 @@ LayoutT = TypeVar("LayoutT", bound=Layout)
 class FlowshopSolver(Solver[FlowshopEncoding]):
     methods = "auto", "bb1", "bb2", "gharbi"
     encode, bounds, params = FlowshopEncoding, named_bounds, Params()
+    warm_prices: Floats | None = None
 
     def stages(self) -> Stages:
         run, params, n_jobs = self.run, self.params, self.n_jobs
@@ -52,8 +55,13 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
             yield from self.presolve(partial(reduce, shop, params, typical_time))
         moves = (params.small_moves if small else n_jobs) * n_jobs**2
         yield self.local_search.stage(min(moves, params.most_first_moves))
+        is_large = params.fewest_smoothed * run.uses(Common.SHORTCUT) <= n_jobs
+        applies = self.is_plain and is_large and 1 < n_jobs <= params.most_smoothed
+        applies &= run.uses(Common.SMOOTHING)
+        yield (smoothing := Stage("smoothed dual", self._smooth, applies=applies, optional=True))
         if n_jobs <= params.most_for_networks:
-            yield self.local_search.stage(min(moves, params.most_moves), n_jobs > params.large)
+            anneals_on = n_jobs > params.large and not smoothing.done
+            yield self.local_search.stage(min(moves, params.most_moves), anneals_on)
             if self.method != "gharbi" and not small:
                 method = {"auto": self._auto, "bb1": self._bb1, "bb2": self._bb2}[self.method]
                 yield Stage("lag network", method, optional=True)
@@ -70,10 +78,26 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
         yield from search.stages(search.starts(plan_of(order)))
         self.local_search.order = search.plan[:, 0].copy()
 
+    def _smooth(self) -> Stages:
+        run, params, shop = self.run, self.params, self.encoding.shop
+        dual = SmoothedLags(run, params, shop, self.blend, self.local_search.order)
+        yield from dual.cool(params.warm_temperature if self.n_jobs <= params.large else None)
+        if self.n_jobs > params.most_for_networks:
+            yield from dual.refine(INFINITE)
+        elif self.n_jobs > params.large:
+            yield from dual.refine(params.guided_width)
+        self.warm_prices = dual.state.prices - dual.state.prices.mean()
+
     def _auto(self) -> Stages:
         run, params, n_jobs = self.run, self.params, self.n_jobs
         yield Stage("from the end", self._from_the_end, once=True)
-        lags = Lags(self._layout(ByPosition).lay_out(self.local_search.order))
+        layout = self._layout(ByPosition).lay_out(self.local_search.order)
+        if self.warm_prices is not None:
+            layout.prices, layout.first_step = (
+                self.warm_prices,
+                params.warm_step * layout.typical_time,
+            )
+        lags = Lags(layout)
         if n_jobs <= params.medium:
             lags.converge(params.early_steps * n_jobs, self.local_search.target)
             yield self._beam(lags, params.early_width * n_jobs)
@@ -121,8 +145,7 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
         run, params, n_jobs = self.run, self.params, self.n_jobs
         short, long = self.blend.lengths[self.blend.order[[n_jobs // 10, 9 * n_jobs // 10]]]
         is_lopsided = long >= max(params.suffix_spread * short, params.suffix_length)
-        is_plain = not (run.hooked or self.encoding.instance._constraints.in_force)
-        if is_lopsided and is_plain and n_jobs <= params.large:
+        if is_lopsided and self.is_plain and not run.hooked and n_jobs <= params.large:
             for width in params.suffix_widths:
                 run.sweep(SuffixTree(self.encoding.shop), width)
 

@@ -52,6 +52,22 @@ class Params:
     rough_class_cells: int = 250_000  # of all the rough grids under constraints, if that is coarser
     rough_saving: int = 3  # how much coarser a rough grid must be, to be worth pricing first
 
+    # The smoothed dual. A wider band is dearer, and less likely to miss a cheap path.
+    fewest_smoothed: int = 50  # jobs: with fewer, the grid is priced as soon from a guess
+    most_smoothed: int = 4000  # jobs: its tables are quadratic
+    most_proved: int = 300  # jobs: beyond, a step on the grid gains less than a wider beam
+    moves_before_smoothing: int = 100_000  # of the annealing: its beams will do far better
+    smoothed_ticks: int = 64  # in a duration, at least, unless that takes more than
+    most_smoothed_cells: int = 10**8  # jobs times ticks
+    first_temperature: float = 0.35  # durations: about the error in the fluid's prices
+    first_entropy: float = 3  # temperatures, which a choice of successors takes off a job's cost
+    open_slack: tuple[float, float] = 4, 1.5  # temperatures and durations, for a job's window
+    least_use: float = 1e-3  # of a job's likeliest stage: one with less may leave its window
+    awaited_jobs: int = 16  # the next to open, for which a machine may wait any time
+    guide_lead: int = 2  # stages, as a setup may lie between a free machine and a start
+    guided_width: int = 500  # of its widest beam, where the grid is priced next
+    warm_step: float = 0.2  # durations: the grid's first step from its prices
+
     # First prices, read off a schedule.
     decay: float = 10  # how fast idle time absorbs a delay, per duration on every machine
     caution: float = 0.85  # paths repeat a job that is priced too high, so err low

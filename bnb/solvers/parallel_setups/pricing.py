@@ -47,10 +47,13 @@ class Pricing(ABC, Generic[GridT]):
         n_jobs = self.encoding.shop.n_jobs
         return n_jobs * self.span // self.ticks[-1] if self.ticks else self.params.most_cells
 
-    def optimise(self) -> Stages:
+    def optimise(self, warm_prices: Floats | None = None) -> Stages:
         """Raise the bound on each grid in turn. Raises TooLarge if the times overflow a label."""
         params, shop, local_search = self.params, self.encoding.shop, self.local_search
-        ascent = Ascent(self._first_prices(), params.first_step * local_search.mean_wait)
+        if warm_prices is None:
+            ascent = Ascent(self._first_prices(), params.first_step * local_search.mean_wait)
+        else:
+            ascent = Ascent(warm_prices, params.warm_step * self.duration)
         for index, tick in enumerate(self.ticks):
             self.grid = self.lay_out(tick)
             ascent = self.run.keep(f"grid {len(self.ticks) - index}", ascent)

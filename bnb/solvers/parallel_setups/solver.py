@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
+from bnb.kernels.arrays import Floats
 from bnb.kernels.parallel_setups.dispatch import PriorityRule, by_release, by_rule
 from bnb.kernels.parallel_setups.families import Families
 from bnb.kernels.parallel_setups.grid_tree import PreemptiveTree
@@ -11,7 +12,7 @@ from bnb.kernels.parallel_setups.list_tree import ListTree, obeys_triangle
 from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
 from bnb.kernels.parallel_setups.shop import Shop
 from bnb.kernels.parallel_setups.turn_tree import PlainTree
-from bnb.kernels.runtime.control import Control
+from bnb.kernels.runtime.control import INFINITE, Control
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.constraints.machines import ParallelFeasibility
 from bnb.solvers.parallel_setups.bounds import named_bounds, unreleased_bound
@@ -24,6 +25,7 @@ from bnb.solvers.parallel_setups.params import Params, Rule
 from bnb.solvers.parallel_setups.places import Places
 from bnb.solvers.parallel_setups.presolve import reduce
 from bnb.solvers.parallel_setups.pricing import PlainPricing
+from bnb.solvers.parallel_setups.smoothed import SmoothedPaths
 from bnb.solvers.rules import Common
 from bnb.solvers.solver import Solver
 
@@ -31,6 +33,7 @@ from bnb.solvers.solver import Solver
 class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
     methods = "auto", "nessah"
     encode, bounds, params = ParallelSetupsEncoding, named_bounds, Params()
+    warm_prices: Floats | None = None
 
     def stages(self) -> Stages:
         self.plan = by_release(self.encoding.shop)  # the best so far, whatever a prune hook says
@@ -64,9 +67,16 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         if n_jobs <= params.few_jobs:
             yield self._sweep(self._unpriced_tree, params.wide_beam)
         local_search = LocalSearch(run, params, self.encoding, self.plan)
+        is_large = params.fewest_smoothed * run.uses(Common.SHORTCUT) <= n_jobs
+        smooths = self.is_plain and is_large and run.uses(Common.SMOOTHING)
+        smooths &= self.encoding.n_machines < n_jobs <= params.most_smoothed
+        if smooths and not local_search.setups_decide:
+            local_search.moves = min(local_search.moves, params.moves_before_smoothing)
         yield local_search.next_stage()
 
         yield from self.presolve(partial(reduce, local_search))
+        yield Stage("smoothed dual", self._smooth, local_search, applies=smooths, optional=True)
+        local_search.best()
         families = self._families()
         yield Stage("prices", self._by_place, local_search, families, optional=True)
 
@@ -77,7 +87,14 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
             width = params.list_work_per_cell * pricing.cells // n_jobs**3
             if width >= params.least_list_width * n_jobs:
                 yield self._sweep(self._unpriced_tree, min(width, params.wide_beam))
-            yield Stage("prices", _by_networks, pricing, applies=bool(pricing.ticks), optional=True)
+            yield Stage(
+                "prices",
+                _by_networks,
+                pricing,
+                self.warm_prices,
+                applies=bool(pricing.ticks),
+                optional=True,
+            )
             del pricing  # and with it the grid
 
         yield from self._dive_and_anneal(self._unpriced_tree(), local_search)
@@ -103,6 +120,13 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
             yield Stage("prices", pricing.search, applies=bool(pricing.ticks), optional=True)
             del pricing  # and with it the grids
         yield from self._dive_and_anneal(tree, local_search)
+
+    def _smooth(self, local_search: LocalSearch) -> Stages:
+        dual = SmoothedPaths(local_search)
+        yield from dual.cool()
+        if self.n_jobs > self.params.most_proved:
+            yield from dual.refine(INFINITE)
+        self.warm_prices = dual.state.prices
 
     def _by_place(self, local_search: LocalSearch, families: Families | None) -> Stages:
         """Where releases hardly bind. With several machines, a clock makes the proof quicker."""
@@ -175,8 +199,8 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         return ListTree(self.relaxation, fs_active, run.uses(Rule.SWAP), completes)
 
 
-def _by_networks(pricing: PlainPricing) -> Stages:
-    yield from pricing.optimise()
+def _by_networks(pricing: PlainPricing, warm_prices: Floats | None) -> Stages:
+    yield from pricing.optimise(warm_prices)
     run, local_search = pricing.run, pricing.local_search
     is_far = run.cutoff - pricing.bound > pricing.params.ng_gap * pricing.duration
     wanted = (is_far and local_search.setups_decide) or not run.uses(Common.SHORTCUT)

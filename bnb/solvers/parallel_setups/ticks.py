@@ -49,7 +49,7 @@ def choose_ticks(
         room // params.bytes_per_cell, params.most_cells, params.cells_per_triple * n_jobs**3
     )
     classes = 1 if encoding.constrained is None else encoding.constrained.n_classes  # a grid each
-    while classes * (items := _count_items(encoding, tick)) * (span // tick) > cells:
+    while classes * (items := count_items(encoding, tick)) * (span // tick) > cells:
         tick += tick // 4 + 1
         if tick * params.fewest_ticks > duration:
             return []
@@ -59,8 +59,23 @@ def choose_ticks(
     if encoding.constrained is not None:
         affordable = classes * n_jobs * span // params.rough_class_cells
         rough = max(rough, min(affordable, int(duration / params.fewest_ticks)))
-    worthwhile = rough >= params.rough_saving * tick and _count_items(encoding, rough) <= 2 * items
+    worthwhile = rough >= params.rough_saving * tick and count_items(encoding, rough) <= 2 * items
     return [rough, tick] if worthwhile else [tick]
+
+
+def in_ticks(
+    encoding: ParallelSetupsEncoding, tick: int, earliest: Values | None = None
+) -> tuple[Values, Values, Values, bool]:
+    """The releases, lengths and setups, rounded down, and whether that has lost nothing."""
+    # A job's remainder is not lost: it joins the release or the setup before it.
+    length, remainder = np.divmod(encoding.processing, tick)
+    release, early = np.divmod(
+        (encoding.release if earliest is None else earliest) + remainder, tick
+    )
+    setup, short = np.divmod(encoding.setup + remainder, tick)
+    np.fill_diagonal(setup, 0)
+    np.fill_diagonal(short, 0)
+    return release, length, setup, not (remainder.any() or early.any() or short.any())
 
 
 def to_ticks(
@@ -77,14 +92,7 @@ def to_ticks(
     """
     horizon = span // tick + 1
     beyond = OVERRUN * horizon + 1
-    # A job's remainder is not lost: it joins the release or the setup before it.
-    length, remainder = np.divmod(encoding.processing, tick)
-    release, early = np.divmod(
-        (encoding.release if earliest is None else earliest) + remainder, tick
-    )
-    setup, short = np.divmod(encoding.setup + remainder, tick)
-    np.fill_diagonal(setup, 0)
-    np.fill_diagonal(short, 0)
+    release, length, setup, exact = in_ticks(encoding, tick, earliest)
     allowed = ~np.eye(len(length), dtype=np.bool_) & (True if barred is None else ~barred)
 
     lasting, instant = np.flatnonzero(length), np.flatnonzero(length == 0)
@@ -97,7 +105,7 @@ def to_ticks(
     longest_path = (beyond // max(int(length.min()), 1) + 1) * (int(place.max()) + 1)
     return Ticks(
         tick=tick,
-        exact=not (remainder.any() or early.any() or short.any()),
+        exact=exact,
         horizon=horizon,
         limit=OVERRUN * horizon,
         last_tick=int(release.max() + length.sum() + setup.max(axis=0)[: len(length)].sum()),
@@ -111,10 +119,10 @@ def to_ticks(
     )
 
 
-def _count_items(encoding: ParallelSetupsEncoding, tick: int) -> int:
+def count_items(encoding: ParallelSetupsEncoding, tick: int) -> int:
     instant = np.flatnonzero(encoding.processing < tick)
     if len(instant) > MOST_TRACED:
-        return len(instant) ** 2
+        return encoding.shop.n_jobs + len(instant) ** 2
     at_once = encoding.setup[np.ix_(instant, instant)] < tick - encoding.processing[instant]
     return encoding.shop.n_jobs - len(instant) + int(_count_places(at_once).sum())
 

@@ -1,0 +1,7 @@
+from bnb.kernels.arrays import Floats
+from bnb.kernels.flowshop.sequence import SequenceTree
+from bnb.kernels.flowshop.shop import Relations
+from bnb.kernels.smoothed.guide import Guide
+
+class GuidedTree(SequenceTree):
+    def __init__(self, relations: Relations, guide: Guide, worth: Floats, tick: int) -> None: ...

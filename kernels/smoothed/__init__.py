@@ -1,0 +1,1 @@
+"""The smoothed dual, which finds prices and schedules for large instances."""
