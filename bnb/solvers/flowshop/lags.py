@@ -39,6 +39,7 @@ class Lags(PricedNetwork[LagNetwork]):
         jobs_per_step, least, most = params.burst
         burst = min(max(n_jobs // jobs_per_step, least), most)
         memory = 1 if isinstance(method, RAlgorithm) else params.published_memory
+        fewest = params.fewest_steps[self.layout.is_warm]
         span, values = max(memory * n_jobs // burst, 2), []
         while ascent.steps < steps and not ascent.converged and self.run.uses(Rule.PRICES):
             self.fix()
@@ -46,7 +47,7 @@ class Lags(PricedNetwork[LagNetwork]):
             ascent.update(method, burst)
             self.run.control.check()
             values.append(method.value)
-            late = ascent.steps >= params.fewest_steps * n_jobs and len(values) > span
+            late = ascent.steps >= fewest * n_jobs and len(values) > span
             ascent.converged = method.settled or (
                 late and values[-1] - values[-1 - span] < params.stall * (target - values[-1])
             )

@@ -34,6 +34,7 @@ class Layout(ABC):
     tick: int
     prices: Floats
     pairs: Pairs | None = None
+    is_warm = False
 
     def __init__(
         self,
@@ -47,6 +48,11 @@ class Layout(ABC):
         self.shop, self.n_jobs, self.blend = encoding.shop, encoding.shop.n_jobs, blend
         self.typical_time = blend.typical_time
         self.first_step = params.first_step * blend.typical_time
+
+    def start_from(self, prices: Floats) -> None:
+        """Take the smoothed dual's, which are close to the best."""
+        self.prices, self.is_warm = prices - prices.mean(), True
+        self.first_step = self.params.warm_step * self.typical_time
 
     @abstractmethod
     def network(self) -> LagNetwork:

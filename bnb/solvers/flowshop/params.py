@@ -66,7 +66,7 @@ class Params:
     bound_ticks: int = 100  # in a typical time, for its bound
     most_bound_cells: int = 20_000  # of a position, likewise
     guided_width: int = 2000  # of its widest beam, where G1 is priced next
-    warm_step: float = 0.2  # typical times: G1's first step from its prices
+    warm_step: float = 0.05  # typical times: G1's first step from its prices
 
     # The search without networks.
     window: int = 3  # last jobs tested: beside a sweep's dominance, few are quicker
@@ -92,7 +92,7 @@ class Params:
     steps: int = 7  # a job, at most
     published_steps: int = 30  # the conjugate method needs more
     spare_steps: int = 50  # on top, for few jobs
-    fewest_steps: int = 3  # a job, before a stall counts
+    fewest_steps: tuple[int, int] = 3, 1  # a job, before a stall counts: from cold and warm prices
     burst: tuple[int, int, int] = 4, 10, 25  # jobs for each step between fixings; least; most
     published_memory: int = 3  # steps a job over which its gain is judged; the r-algorithm gets 1
     stall: float = 0.02  # of the gap: a smaller gain ends the pricing

@@ -83,20 +83,17 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
         dual = SmoothedLags(run, params, shop, self.blend, self.local_search.order)
         yield from dual.cool(params.warm_temperature if self.n_jobs <= params.large else None)
         if self.n_jobs > params.most_for_networks:
-            yield from dual.refine(INFINITE)
+            yield from dual.refine(INFINITE, self.local_search.cool)
         elif self.n_jobs > params.large:
-            yield from dual.refine(params.guided_width)
-        self.warm_prices = dual.state.prices - dual.state.prices.mean()
+            yield from dual.refine(params.guided_width, self.local_search.cool)
+        self.warm_prices = dual.state.prices
 
     def _auto(self) -> Stages:
         run, params, n_jobs = self.run, self.params, self.n_jobs
         yield Stage("from the end", self._from_the_end, once=True)
         layout = self._layout(ByPosition).lay_out(self.local_search.order)
         if self.warm_prices is not None:
-            layout.prices, layout.first_step = (
-                self.warm_prices,
-                params.warm_step * layout.typical_time,
-            )
+            layout.start_from(self.warm_prices)
         lags = Lags(layout)
         if n_jobs <= params.medium:
             lags.converge(params.early_steps * n_jobs, self.local_search.target)

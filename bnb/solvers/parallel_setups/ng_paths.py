@@ -128,10 +128,17 @@ class NgPaths(PricedNetwork[NgNetwork]):
 
 
 class ByPlace(NgPaths):
-    def __init__(self, local_search: LocalSearch, families: Families | None, places: Places):
+    def __init__(
+        self,
+        local_search: LocalSearch,
+        families: Families | None,
+        places: Places,
+        prices: Floats | None,
+    ):
         run, params = local_search.run, local_search.params
         self._places, self._most_arcs = places, params.room_for_arcs(run.control.spare())
-        prices = guess_prices(local_search.encoding, local_search.plan, params)
+        if prices is None:
+            prices = guess_prices(local_search.encoding, local_search.plan, params)
         growth = Growth.begin(local_search, prices, params.first_step * local_search.mean_wait)
         graph = places.network(run, families, self._most_arcs)
         transitions = places.transitions.clip(max=run.cutoff)

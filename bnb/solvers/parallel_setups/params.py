@@ -56,7 +56,7 @@ class Params:
     fewest_smoothed: int = 50  # jobs: with fewer, the grid is priced as soon from a guess
     most_smoothed: int = 4000  # jobs: its tables are quadratic
     most_proved: int = 300  # jobs: beyond, a step on the grid gains less than a wider beam
-    moves_before_smoothing: int = 100_000  # of the annealing: its beams will do far better
+    moves_before_smoothing: int = 100_000  # of the annealing
     smoothed_ticks: int = 64  # in a duration, at least, unless that takes more than
     most_smoothed_cells: int = 10**8  # jobs times ticks
     first_temperature: float = 0.35  # durations: about the error in the fluid's prices
@@ -65,7 +65,6 @@ class Params:
     least_use: float = 1e-3  # of a job's likeliest stage: one with less may leave its window
     awaited_jobs: int = 16  # the next to open, for which a machine may wait any time
     guide_lead: int = 2  # stages, as a setup may lie between a free machine and a start
-    guided_width: int = 500  # of its widest beam, where the grid is priced next
     warm_step: float = 0.2  # durations: the grid's first step from its prices
 
     # First prices, read off a schedule.
@@ -109,7 +108,8 @@ class Params:
     repricings: int = 6  # of a network, after which its prices have settled
 
     # The network by place.
-    most_for_places: int = 400  # jobs: its arcs are cubic in them
+    few_for_places: int = 80  # jobs: it is then priced as soon without the smoothed dual
+    most_for_places: int = 300  # jobs: its arcs are cubic in them
     most_ignored_wait: float = 2  # durations, of all jobs together: its bound loses a multiple
 
     # The ng-paths. Larger neighbourhoods give a better bound, and more labels.

@@ -8,6 +8,7 @@ import numpy as np
 
 from bnb.kernels.arrays import Floats, Values
 from bnb.kernels.lagrangian.subgradient import Subgradient
+from bnb.kernels.parallel_setups.families import Families
 from bnb.kernels.parallel_setups.grid import TimeGrid
 from bnb.kernels.parallel_setups.guided_tree import GuidedTree
 from bnb.kernels.parallel_setups.path_bound import path_bound
@@ -26,7 +27,7 @@ BYTES_PER_STAGE = 80  # and job
 
 
 class SmoothedPaths(SmoothedDual):
-    def __init__(self, local_search: LocalSearch) -> None:
+    def __init__(self, local_search: LocalSearch, families: Families | None) -> None:
         self.encoding = encoding = local_search.encoding
         self.tuning = tuning = local_search.params
         shop, plan = encoding.shop, local_search.best()
@@ -52,6 +53,8 @@ class SmoothedPaths(SmoothedDual):
         self.release, self.length, self.setup = (
             each.clip(max=self.horizon).astype(np.int32) for each in rounded
         )
+        if families is not None:
+            self.setup[families.never_followed()] = self.horizon
         self.demands = lengths[None] / duration
         self._used = (
             np.full(n_jobs, self.horizon),

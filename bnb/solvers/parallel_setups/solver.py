@@ -67,18 +67,21 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         if n_jobs <= params.few_jobs:
             yield self._sweep(self._unpriced_tree, params.wide_beam)
         local_search = LocalSearch(run, params, self.encoding, self.plan)
-        is_large = params.fewest_smoothed * run.uses(Common.SHORTCUT) <= n_jobs
-        smooths = self.is_plain and is_large and run.uses(Common.SMOOTHING)
-        smooths &= self.encoding.n_machines < n_jobs <= params.most_smoothed
-        if smooths and not local_search.setups_decide:
+        fewest = params.fewest_smoothed * run.uses(Common.SHORTCUT)
+        smooths = self.is_plain and run.uses(Common.SMOOTHING)
+        smooths &= max(fewest, self.encoding.n_machines + 1) <= n_jobs <= params.most_smoothed
+        if smooths and not local_search.setups_decide:  # its beams will do far better
             local_search.moves = min(local_search.moves, params.moves_before_smoothing)
         yield local_search.next_stage()
-
         yield from self.presolve(partial(reduce, local_search))
-        yield Stage("smoothed dual", self._smooth, local_search, applies=smooths, optional=True)
-        local_search.best()
-        families = self._families()
-        yield Stage("prices", self._by_place, local_search, families, optional=True)
+
+        families, places = self._families(), self._places(local_search)
+        smooths &= places is None or n_jobs > params.few_for_places or not fewest
+        yield Stage(
+            "smoothed dual", self._smooth, local_search, families, applies=smooths, optional=True
+        )
+        if places is not None:
+            yield Stage("prices", self._by_place, local_search, families, places, optional=True)
 
         # Prices count on work for every machine, and a hook's numbering may keep spare ones.
         if run.uses(Rule.NETWORK) and self.encoding.n_machines <= n_jobs <= params.most_items:
@@ -113,33 +116,39 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
             yield self._sweep(lambda: tree, params.narrow_beam)
         local_search = LocalSearch(run, params, encoding, feasibility.plan)
         yield local_search.next_stage()
-        if encoding.has_initial_setups_only:
-            yield Stage("prices", self._by_place, local_search, self._families(), optional=True)
+        if encoding.has_initial_setups_only and (places := self._places(local_search)) is not None:
+            families = self._families()
+            yield Stage("prices", self._by_place, local_search, families, places, optional=True)
         if run.uses(Rule.NETWORK) and self.n_jobs <= params.most_items:
             pricing = ConstrainedPricing(local_search, windows)
             yield Stage("prices", pricing.search, applies=bool(pricing.ticks), optional=True)
             del pricing  # and with it the grids
         yield from self._dive_and_anneal(tree, local_search)
 
-    def _smooth(self, local_search: LocalSearch) -> Stages:
-        dual = SmoothedPaths(local_search)
+    def _smooth(self, local_search: LocalSearch, families: Families | None) -> Stages:
+        dual = SmoothedPaths(local_search, families)
         yield from dual.cool()
         if self.n_jobs > self.params.most_proved:
-            yield from dual.refine(INFINITE)
+            yield from dual.refine(INFINITE, local_search.anneal)
         self.warm_prices = dual.state.prices
+        local_search.best()
 
-    def _by_place(self, local_search: LocalSearch, families: Families | None) -> Stages:
-        """Where releases hardly bind. With several machines, a clock makes the proof quicker."""
+    def _places(self, local_search: LocalSearch) -> Places | None:
+        """If releases hardly bind."""
         run, params, encoding = self.run, self.params, self.encoding
-        if run.restricted or not run.uses(Rule.PLACES):
-            return
-        if not encoding.n_machines <= self.n_jobs <= params.most_for_places:
-            return
+        fits = encoding.n_machines <= self.n_jobs <= params.most_for_places
+        if run.restricted or not run.uses(Rule.PLACES) or not fits:
+            return None
         places, duration = Places.of(encoding), encoding.timing.mean_duration(local_search.plan)
         waits = places.ignored_waits(encoding.release) * run.uses(Common.SHORTCUT)
-        if waits > params.most_ignored_wait * duration:
-            return
-        by_place = ByPlace(local_search, families, places)
+        return places if waits <= params.most_ignored_wait * duration else None
+
+    def _by_place(
+        self, local_search: LocalSearch, families: Families | None, places: Places
+    ) -> Stages:
+        """With several machines, a clock makes the proof quicker: it brings the job table."""
+        run, encoding = self.run, self.encoding
+        by_place = ByPlace(local_search, families, places, self.warm_prices)
         yield from by_place.tighten()
         if encoding.constrained is None and places.machines > 1 and run.uses(Rule.NETWORK):
             pricing = PlainPricing(local_search, families)

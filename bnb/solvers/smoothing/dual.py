@@ -1,6 +1,7 @@
 """The loop of the smoothed dual: lay out a band, climb it, cool, and take a bound and a beam."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -87,14 +88,25 @@ class SmoothedDual(ABC):
                 return
             state.temperature *= params.cooling
 
-    def refine(self, most_width: int) -> Stages:
-        """Once it is cold: ever larger samples of the arcs, and ever wider beams."""
-        params, width = self.params, self.params.first_width * self.params.width_growth
+    def refine(self, most_width: int, anneal: Callable[[int], None]) -> Stages:
+        """Once it is cold: ever larger samples of the arcs, and ever wider beams.
+
+        Where the relaxation is a poor guide, `anneal` gets as much time.
+        """
+        run, params, n_jobs = self.run, self.params, len(self.state.prices)
+        width = params.first_width * params.width_growth
         while width <= min(most_width, self._widest):
+            if self._is_poor and run.uses(Common.HEURISTIC):
+                yield Stage("local search", anneal, params.moves_per_state * width * n_jobs)
             self._arcs = min(2 * self._arcs, params.most_arcs)
             self._climb()
             yield from self._harvest(width)
             width *= params.width_growth
+
+    @property
+    def _is_poor(self) -> bool:
+        gap = self.run.cutoff - self.run.lower_bound
+        return gap > self.params.poor_gap * len(self.state.prices) * self.typical_time
 
     def _climb(self) -> bool:
         """One round. Returns whether the prices have settled."""

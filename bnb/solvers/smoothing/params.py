@@ -30,6 +30,8 @@ class Params:
     # Beams.
     first_width: int = 100
     width_growth: int = 4
+    poor_gap: float = 0.3  # typical times, a job: with a larger gap, annealing may do better
+    moves_per_state: int = 15  # of that, in the time of a beam
     charge: float = 1.5  # times the odds against a job: the band does not know what is placed
     least_odds: float = 1e-5  # of a job's uses, before and after which the band says nothing
     overdue: float = 4  # temperatures, for each stage past that
