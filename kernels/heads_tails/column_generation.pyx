@@ -80,7 +80,7 @@ cdef class ColumnGeneration:
         A path stays a path as the target rises, so the basis carries over.
         """
         if lowest > self.bound:
-            self.bound, self.best_need = lowest, 0
+            self.bound, self.best_need, self.settled = lowest, 0, False
         with nogil:
             work += self.spent()
             while (self.bound <= highest and not self.settled and self.spent() < work

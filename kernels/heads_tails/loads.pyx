@@ -5,14 +5,16 @@ leaves few sets, however large the times.
 """
 
 cimport cython
+from libc.string cimport memset
 
 from bnb.kernels.heads_tails.paths cimport Paths
 from bnb.kernels.runtime.base cimport NEVER, count_bits, lowest_bit
+from bnb.kernels.runtime.bitset cimport insert, next_member
 from bnb.kernels.runtime.control cimport Control
 
 import numpy as np
 
-MOST_JOBS = MAX_JOBS
+MOST_JOBS = 64 * WORDS
 cdef int64_t MOST_STEPS = 1000000  # between polls, and so in ordering one set
 
 
@@ -20,8 +22,10 @@ def list_loads(Jobs jobs not None, int64_t target, Paths paths, int most, int64_
                Control control not None):
     """Rows of Load, or None if there are over `most` or the work runs out."""
     cdef Lister lister = Lister(jobs, target, paths, most, work, control)
+    cdef Load empty
+    memset(&empty, 0, sizeof(Load))
     with nogil:
-        lister.grow(Load(0, 0, 0, 0), 0, NEVER, NEVER)
+        lister.grow(&empty, 0, NEVER, NEVER)
     return None if lister.work < 0 else np.array(lister.rows[:lister.count])
 
 
@@ -38,7 +42,8 @@ cdef class Lister:
     def __init__(self, Jobs jobs, int64_t target, Paths paths, int most, int64_t work,
                  Control control):
         self.control, self.sequencer, self.target = control, Sequencer(jobs), target
-        self.rows, self.work, self.next_poll = control.array((most, 4), np.int64), work, work
+        self.rows = control.array((most, sizeof(Load) // sizeof(int64_t)), np.int64)
+        self.work = self.next_poll = work
         order, others = self.sequencer.longest_first, jobs.machines - 1
         lengths = jobs.processing[order]
         weights = 0 * lengths if paths is None else np.asarray(paths.weights)[order]
@@ -48,7 +53,7 @@ cdef class Lister:
         self.least_length = lengths.sum() - others * capacity
         self.least_weight = 0 if paths is None else weights.sum() - others * paths.heaviest[0]
 
-    cdef void grow(self, Load load, int first, int64_t head, int64_t tail) noexcept nogil:
+    cdef void grow(self, const Load* load, int first, int64_t head, int64_t tail) noexcept nogil:
         """Add each shorter job in turn. `head` and `tail` are the least among the members."""
         cdef int job
         cdef Load grown
@@ -62,11 +67,13 @@ cdef class Lister:
                 return
             new_head, new_tail = min(head, self.head[job]), min(tail, self.tail[job])
             if new_head + load.length + self.length[job] + new_tail <= self.target:
-                grown = Load(load.members | 1ULL << job, 0, load.length + self.length[job],
-                             load.weight + self.weight[job])
+                grown = load[0]
+                grown.length += self.length[job]
+                grown.weight += self.weight[job]
+                insert(grown.members, job)
                 if (grown.length < self.least_length or grown.weight < self.least_weight
                         or self.admit(grown)):
-                    self.grow(grown, job + 1, new_head, new_tail)
+                    self.grow(&grown, job + 1, new_head, new_tail)
 
     cdef bint admit(self, Load load) noexcept nogil:
         """List a set if it meets the target. If it does not, no larger one does."""
@@ -88,21 +95,28 @@ cdef class Sequencer:
     """The best order of a few jobs on one machine."""
 
     def __init__(self, Jobs jobs not None):
-        if jobs.count > MAX_JOBS:
+        if jobs.count > MOST_JOBS:
             raise ValueError(f"loads are listed for at most {MOST_JOBS} jobs")
         self.jobs = jobs
         self.longest_first = np.argsort(-jobs.processing, kind="stable").astype(np.int32)
-        self.bit = np.argsort(self.longest_first).astype(np.int32)
+        self.urgency = np.argsort(jobs.by_tail)[self.longest_first].astype(np.int32)
 
-    cdef void order(self, uint64_t members, Sequence* sequence) noexcept nogil:
+    cdef void order(self, const uint64_t* members, Sequence* sequence) noexcept nogil:
         """`members` is not empty. The caller sets the sequence's `cost` and `work`."""
-        cdef int index
-        sequence.count = 0
-        for index in range(self.jobs.count):
-            if members >> self.bit[self.jobs.by_tail[index]] & 1:
-                sequence.members[sequence.count] = self.jobs.by_tail[index]
-                sequence.count += 1
-        self.extend(sequence, ~0ULL >> (MAX_JOBS - sequence.count), 0, 0)
+        cdef uint64_t urgent[WORDS]
+        cdef int index = next_member(members, 0, WORDS)
+        memset(urgent, 0, sizeof(urgent))
+        while index >= 0:
+            insert(urgent, self.urgency[index])
+            index = next_member(members, index + 1, WORDS)
+        sequence.count, index = 0, next_member(urgent, 0, WORDS)
+        while index >= 0 and sequence.count < MAX_MEMBERS:
+            sequence.members[sequence.count] = self.jobs.by_tail[index]
+            sequence.count, index = sequence.count + 1, next_member(urgent, index + 1, WORDS)
+        if index >= 0:
+            sequence.work = -1
+        else:
+            self.extend(sequence, ~0ULL >> (MAX_MEMBERS - sequence.count), 0, 0)
 
     cdef void extend(
         self, Sequence* sequence, uint64_t left, int64_t now, int64_t cost

@@ -7,8 +7,9 @@ from bnb.kernels.heads_tails.carlier_tree import CarlierTree
 from bnb.kernels.heads_tails.cover_tree import CoverTree
 from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.list_tree import ListTree
-from bnb.kernels.heads_tails.loads import MOST_JOBS, list_loads
+from bnb.kernels.heads_tails.loads import list_loads
 from bnb.kernels.heads_tails.packing_tree import PackingTree
+from bnb.kernels.heads_tails.paths import Paths
 from bnb.kernels.runtime.control import INFINITE
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.heads_tails.params import Params, Rule
@@ -61,16 +62,6 @@ class Branching(ABC):
         return jobs or self.jobs
 
 
-def branchings(run: Context, params: Params, jobs: Jobs, path_bound: PathBound) -> list[Branching]:
-    """The searches that take turns. Hooks must see jobs placed one by one."""
-    kinds: list[type[Branching]] = [ByJobs]
-    if jobs.machines == 1 and not run.hooked and run.uses(Rule.CARLIER):
-        kinds = [ByBlocks]
-    elif jobs.count <= MOST_JOBS and not run.hooked and run.uses(Rule.COVER):
-        kinds = [ByMachines, ByJobs]
-    return [kind(run, params, jobs, path_bound) for kind in kinds]
-
-
 class ByBlocks(Branching):
     def costs(self) -> tuple[float, int]:
         return self.params.blocks_share, self.params.block_work * self.jobs.count
@@ -81,16 +72,22 @@ class ByBlocks(Branching):
 
 
 class ByMachines(Branching):
+    n_loads = 0  # in its last tree
+
     def costs(self) -> tuple[float, int]:
         return self.params.machines_share, self.params.node_work
 
     def tree(self, target: int, work: int) -> Tree | None:
-        run, params, paths = self.run, self.params, self.path_bound.paths(self.jobs, target)
+        return self.cover_tree(target, self.path_bound.paths(self.jobs, target), work)
+
+    def cover_tree(self, target: int, paths: Paths | None, work: int) -> Tree | None:
+        run, params = self.run, self.params
         room = run.control.spare() // params.bytes_per_load
         most = min(params.most_loads, work // params.listing_work, room)
         loads = list_loads(self.jobs, target, paths, most, work, run.control)
         if loads is None:
             return None
+        self.n_loads = len(loads)
         self.node_work = params.node_work + len(loads) // params.loads_per_work
         return CoverTree(self.jobs, run.lower_bound, paths, loads)
 

@@ -52,12 +52,16 @@ class Params:
     # Branching. Each tree's share of a turn follows how often it is the one to end the proof.
     blocks_share: float = 2
     machines_share: float = 1.5
+    from_below_share: float = 12
     jobs_share: float = 0.5
     block_work: int = 50  # a job, at each node of Carlier's tree
     node_work: int = 100  # at any node of the others
     job_work: int = 4  # a job, at each node that places one
     crowding: int = 8  # jobs for each further unit: a large tree's open nodes cost more than time
     loads_per_work: int = 100  # scanned, at each node that fills a machine
+    few_for_cover: int = 64  # jobs: with more, only the best weights leave few enough loads
+    load_growth: float = 1.5  # from one target to the next: if they grow less, targets are skipped
+    nodes_between_looks: int = 20_000  # at whether a target is done
     most_loads: int = 200_000
     listing_work: int = 500  # for each load
     bytes_per_load: int = 200  # with the copies made in sorting them

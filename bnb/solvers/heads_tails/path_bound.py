@@ -25,6 +25,12 @@ class Program(NamedTuple):
     kind_of_member: NDArray[np.intp]
     tick: int
 
+    def weights(self, jobs: Jobs) -> Values:
+        """The best so far, by job."""
+        values = np.zeros(jobs.count, np.int64)
+        values[self.members] = self.columns.weights[self.kind_of_member]
+        return values
+
 
 def make_program(
     jobs: Jobs,
@@ -90,9 +96,7 @@ class PathBound:
         while (program := self._unsettled_program(cost)) is not None:
             program.columns.refute(run.lower_bound, cost - 1, work)
             run.raise_bound(program.columns.bound)
-            values = np.zeros(self.jobs.count, np.int64)
-            values[program.members] = program.columns.weights[program.kind_of_member]
-            weights.values, weights.tick = values, program.tick
+            weights.values, weights.tick = program.weights(self.jobs), program.tick
             if not program.columns.settled:
                 return
         weights.settled = self._program is not None

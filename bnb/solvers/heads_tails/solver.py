@@ -5,13 +5,15 @@ import numpy as np
 from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
 from bnb.kernels.heads_tails.full_tree import FullTree
 from bnb.kernels.heads_tails.jackson import list_schedule
+from bnb.kernels.heads_tails.loads import MOST_JOBS
 from bnb.kernels.heads_tails.subset_sum import MOST_ITEMS, bytes_for, fullest_subset
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.constraints.machines import ParallelFeasibility
 from bnb.solvers.encoding import plan_of
 from bnb.solvers.heads_tails.bounds import longest_job, named_bounds, opening_bounds
-from bnb.solvers.heads_tails.branching import branchings
+from bnb.solvers.heads_tails.branching import Branching, ByBlocks, ByJobs, ByMachines
 from bnb.solvers.heads_tails.constrained import Constrained
+from bnb.solvers.heads_tails.covering import FromBelow
 from bnb.solvers.heads_tails.encoding import HeadsTailsEncoding
 from bnb.solvers.heads_tails.local_search import LocalSearch
 from bnb.solvers.heads_tails.params import Params, Rule
@@ -46,7 +48,7 @@ class HeadsTailsSolver(Solver[HeadsTailsEncoding]):
         if run.restricted:
             yield Stage("search", run.search, self.plain_tree())
             return
-        searches = branchings(run, params, jobs, self.path_bound)
+        searches = [kind(run, params, jobs, self.path_bound) for kind in self._branchings()]
         if jobs.machines == 1:  # Carlier's tree seldom needs help
             yield Stage("trees", searches[0].advance, 2 * work)
         is_one_subset_sum = jobs.is_plain and jobs.machines == 2 and jobs.count <= MOST_ITEMS
@@ -58,6 +60,17 @@ class HeadsTailsSolver(Solver[HeadsTailsEncoding]):
             Turn("subset sum", self._split_in_two, is_one_subset_sum and heuristic),
         ]
         yield Rounds(turns, work)
+
+    def _branchings(self) -> list[type[Branching]]:
+        """The searches that take turns. Hooks must see jobs placed one by one."""
+        run, params, jobs = self.run, self.params, self.encoding.jobs
+        if jobs.machines == 1 and not run.hooked and run.uses(Rule.CARLIER):
+            return [ByBlocks]
+        if run.hooked or not run.uses(Rule.COVER) or jobs.count > MOST_JOBS:
+            return [ByJobs]
+        if jobs.count <= params.rounding_jobs * jobs.machines:
+            return [FromBelow, ByJobs]
+        return [ByMachines, ByJobs] if jobs.count <= params.few_for_cover else [ByJobs]
 
     def _under_constraints(self, feasibility: ParallelFeasibility) -> Stages:
         run, params, jobs = self.run, self.params, self.encoding.jobs

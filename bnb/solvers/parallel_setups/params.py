@@ -47,6 +47,7 @@ class Params:
     most_cells: int = 12_000_000  # items times ticks
     cells_per_triple: int = 300  # of jobs: a small instance is searched sooner than priced finely
     bytes_per_cell: int = 128  # its labels, and the network builder's beside them
+    rounding_loss: float = 1  # durations that the bound may lose: the search makes it up
     fewest_ticks: int = 8  # in a duration: with fewer, the preemptive bound is the better
     rough_ticks: int = 64  # in a duration: enough to find rough prices
     rough_class_cells: int = 250_000  # of all the rough grids under constraints, if that is coarser

@@ -54,6 +54,7 @@ class Pricing(ABC, Generic[GridT]):
             ascent = Ascent(self._first_prices(), params.first_step * local_search.mean_wait)
         else:
             ascent = Ascent(warm_prices, params.warm_step * self.duration)
+            self.ticks = self.ticks[-1:]
         for index, tick in enumerate(self.ticks):
             self.grid = self.lay_out(tick)
             ascent = self.run.keep(f"grid {len(self.ticks) - index}", ascent)

@@ -42,8 +42,10 @@ def choose_ticks(
     """The ticks of the grids to price, coarsest first. There are none if no useful grid fits."""
     n_jobs = encoding.shop.n_jobs
     # Rounding costs a job half a tick for each job ahead of it on its machine. At this many ticks
-    # to a job, all of that together is about half of one job's length.
-    enough = max(n_jobs**2 / (2 * encoding.shop.n_machines), params.rough_ticks)
+    # to a job, all of that together is `rounding_loss` times a job's length.
+    enough = max(
+        n_jobs**2 / (4 * encoding.shop.n_machines * params.rounding_loss), params.rough_ticks
+    )
     tick = 1 if duration <= 2 * enough else int(duration / enough)
     cells = min(
         room // params.bytes_per_cell, params.most_cells, params.cells_per_triple * n_jobs**3
