@@ -52,7 +52,7 @@ class Params:
     # Branching. Each tree's share of a turn follows how often it is the one to end the proof.
     blocks_share: float = 2
     machines_share: float = 1.5
-    from_below_share: float = 12
+    from_below_share: float = 8
     jobs_share: float = 0.5
     block_work: int = 50  # a job, at each node of Carlier's tree
     node_work: int = 100  # at any node of the others

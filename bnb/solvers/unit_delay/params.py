@@ -8,6 +8,7 @@ from bnb.solvers.rules import Dominance
 
 class Rule(Enum):
     FRACTIONAL = "the fractional program"
+    SIMPLEX = "solving that outright, for a few distinct delays"
     LB1 = "the paper's LB1"
     LB2 = "the paper's LB2"
     VAL3 = "the paper's val3"
@@ -32,6 +33,13 @@ class Params:
     bytes_per_arc: int = 100  # with room to spare
     fewest_root_steps: int = 16  # fewer refute nothing
     node_steps: int = 128
+
+    # The same by the simplex method, which takes about a second at 2,000 jobs with three delays.
+    simplex_work: int = 4_000_000  # of a turn: most instances are done before, and sooner than by it
+    most_simplex_arcs: int = 12_000
+    most_pivots: int = 40_000
+    first_fall: float = 2  # of the overflow with each later target, until that has been measured
+    mending_swaps: int = 3000  # a job
 
     # Under a prune hook.
     restricted_work: int = 4  # times the first round's, as no other round follows

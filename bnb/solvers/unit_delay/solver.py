@@ -16,11 +16,13 @@ from bnb.solvers.unit_delay.bounds import named_bounds, refute
 from bnb.solvers.unit_delay.encoding import UnitDelayEncoding
 from bnb.solvers.unit_delay.local_search import LocalSearch
 from bnb.solvers.unit_delay.params import Params, Rule
+from bnb.solvers.unit_delay.simplex import Simplex
 
 
 class UnitDelaySolver(Solver[UnitDelayEncoding]):
     methods = "auto", "moukrim"
     encode, bounds, params = UnitDelayEncoding, named_bounds, Params()
+    has_tried_simplex = False
 
     def stages(self) -> Stages:
         # No order ends sooner. Under a prune hook the run's own bound does not promise that.
@@ -59,6 +61,7 @@ class UnitDelaySolver(Solver[UnitDelayEncoding]):
 
         turns = [
             Turn("chains", local_search.fit, self.heuristic),
+            Turn("simplex", self._by_simplex, run.uses(Rule.SIMPLEX)),
             Turn("fractional", self._refute, run.uses(Rule.FRACTIONAL)),
             Turn("search", dive),
             Turn("chains", local_search.bisect, self.heuristic),
@@ -83,6 +86,14 @@ class UnitDelaySolver(Solver[UnitDelayEncoding]):
 
     def _refute(self, work: int) -> None:
         self.least = refute(self.run, self.params, self.encoding, self.least, work)
+
+    def _by_simplex(self, work: int) -> Stages:
+        is_due = work >= self.params.simplex_work or not self.run.uses(Common.SHORTCUT)
+        if is_due and not self.has_tried_simplex:
+            self.has_tried_simplex = True
+            yield Stage(
+                "simplex", Simplex(self.run, self.params, self.encoding).close_in, once=True
+            )
 
     def _guided_tree(self, shop: Shop) -> GuidedTree:
         rules = self.run.uses(Rule.TWINS), self.run.uses(Rule.SAME_SLOT)
