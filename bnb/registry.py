@@ -13,6 +13,7 @@ from bnb.problems.instance import Instance
 from bnb.problems.parallel_setups import ParallelSetups
 from bnb.problems.unit_delay import UnitDelay
 from bnb.solvers.hooked.run import HookedRun
+from bnb.solvers.parts import ReducingRun
 from bnb.solvers.run import PlanRun
 from bnb.solvers.solver import Solver
 
@@ -33,4 +34,5 @@ def solver_for(instance: Instance) -> type[Solver[Any]]:
 
 def start(instance: Instance, options: Options, without: Set[Enum] = frozenset()) -> PlanRun:
     """A run that has yet to be executed."""
-    return (PlanRun if options.prune is None else HookedRun)(solver_for, instance, options, without)
+    kind = ReducingRun if options.prune is None else HookedRun
+    return kind(solver_for, instance, options, without)

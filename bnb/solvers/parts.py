@@ -74,7 +74,13 @@ class Parts:
         return plan_of(number[job], np.unique(machine, return_inverse=True)[1])
 
 
-class PartRun(InnerRun):
+class ReducingRun(PlanRun):
+    def solve_parts(self, reduction: Reduction) -> None:
+        """The run must have a schedule, and no hook."""
+        Parts(self, reduction).solve()
+
+
+class PartRun(InnerRun, ReducingRun):
     """Its phases and its kept states count as the outer run's."""
 
     def __init__(self, parts: Parts, index: int, **limits: Any) -> None:

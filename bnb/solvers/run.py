@@ -189,10 +189,7 @@ class PlanRun(KernelRun):
             self.search(tree, cutoff)
 
     def solve_parts(self, reduction: Reduction) -> None:
-        """The run must have a schedule, and no hook."""
-        from bnb.solvers.parts import Parts  # seldom needed
-
-        Parts(self, reduction).solve()
+        """Left to a ReducingRun, as the parts' runs are of a subclass."""
 
     def _sweep(self, tree: Tree, width: int, cutoff: int, limit: int) -> int:
         with self.phase("sweep"):

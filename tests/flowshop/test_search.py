@@ -16,7 +16,7 @@ from tests.support import STRATEGIES, assert_optimal, assert_sound, encode, solv
 METHODS = ("auto", "bb1", "bb2", "gharbi")
 RULES = {"precedence", "rival", "window", "memory", "pairs", "triples", "reductions"}
 BOUNDS = {"blend", "prices", "fixing", "per-job bounds"}
-BARE = {"heuristic", "shortcut"}
+BARE = {"heuristic", "shortcut", "smoothing", "presolve"}
 
 
 def just_above(instance, best):

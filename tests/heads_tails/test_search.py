@@ -101,3 +101,19 @@ def test_two_machines_split_large_numbers_that_have_no_even_split():
     result = bnb.solve(bnb.HeadsTails(2, [0] * 36, lengths, [0] * 36), node_limit=10**8)
     assert result.status == "optimal"
     assert result.objective > -(-lengths.sum() // 2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_cover_reaches_beyond_one_word_of_jobs(seed):
+    """Triples that fill 23 machines exactly, and which no heuristic is there to find."""
+    cuts = np.sort(np.random.default_rng(seed).integers(1500, 4500, (23, 2)))
+    lengths = np.diff(np.c_[np.zeros(23, int), cuts + [0, 500], np.full(23, 7001)]).ravel()
+    instance = bnb.HeadsTails(23, [0] * 69, lengths, [0] * 69)
+    assert_optimal(instance, solve(instance, {"heuristic"}, node_limit=10**6), 7001)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_targets_from_below_agree_with_the_list_tree(seed):
+    instance = wide(15, 5, 0.1, 10 ** (2 + seed), seed)
+    best = solve(instance, {"cover"}).objective
+    assert_optimal(instance, solve(instance, SEARCH_ONLY), best)

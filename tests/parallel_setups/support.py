@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 import bnb
 
 TOPS = (0, 1, 2, 3, 5, 9, 30, 30)
-SEARCH_ONLY = {"heuristic", "root bound", "shortcut"}
+BARE = {"heuristic", "root bound", "shortcut", "smoothing"}
+SEARCH_ONLY = BARE | {"places", "ng paths", "presolve"}  # on the grid's own networks
 REFERENCE = {
     row["name"]: (bnb.from_dict(row["instance"]), row["upper"])
     for row in map(json.loads, Path(__file__).with_name("reference.jsonl").read_text().splitlines())

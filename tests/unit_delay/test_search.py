@@ -138,3 +138,17 @@ def test_a_pickled_tree_searches_alike(tree):
 
     assert search(pickle.loads(pickle.dumps(tree))) == search(tree)
     assert search(tree)[0] == 20
+
+
+@settings(max_examples=40)
+@given(delays(), st.sampled_from([set(), {"heuristic"}]))
+def test_the_simplex_method_refutes_no_target_that_can_be_met(delay, without):
+    instance = bnb.UnitDelay(delay)
+    assert_optimal(instance, solve(instance, {"shortcut", "fractional"} | without), optimum(delay))
+
+
+def test_the_simplex_method_alone_refutes_and_rounds():
+    instance = bnb.UnitDelay([400] * 450 + [0] * 150)
+    result = solve(instance, {"shortcut", "fractional"}, node_limit=0)
+    assert result.status == "optimal"
+    assert result.objective > bnb.lower_bounds(instance)["LB"]

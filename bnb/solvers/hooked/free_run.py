@@ -13,6 +13,7 @@ from bnb.kernels.search.tree import Tree
 from bnb.problems.instance import Instance
 from bnb.solvers.encoding import Plan
 from bnb.solvers.inner_run import InnerRun
+from bnb.solvers.parts import ReducingRun
 from bnb.solvers.run import PlanRun
 
 MOST_NODES_IN_VAIN = 2_000_000  # while the hook refuses its best: seconds, for a bound alone
@@ -32,7 +33,7 @@ class Turns(Protocol):
     def dive_plainly(self, nodes: int) -> None: ...
 
 
-class FreeRun(InnerRun):
+class FreeRun(InnerRun, ReducingRun):
     def __init__(self, hooked: PlanRun, turns: Turns, instance: Instance, memory: int) -> None:
         super().__init__(hooked, instance, memory_limit=memory)
         self._turns, self._is_refused = turns, False  # its best
