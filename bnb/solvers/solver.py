@@ -78,9 +78,9 @@ class Solver(ABC, Generic[EncodingT]):
     def presolve(self, reduce: Callable[[], Reduction | None]) -> Stages:
         """Solve easier parts in place of the instance. It steps aside for hooks and constraints."""
         run = self.run
-        if self.is_plain and not run.hooked and run.uses(Common.PRESOLVE):
-            if (reduction := reduce()) is not None:
-                yield Stage("presolve", run.solve_parts, reduction, optional=True)
+        applies = self.is_plain and not run.hooked and run.uses(Common.PRESOLVE)
+        if applies and (reduction := reduce()) is not None:
+            yield Stage("presolve", run.solve_parts, reduction, optional=True)
 
     def plain_tree(self) -> Tree | None:
         """A tree for a prune hook that takes no time to make. The instance has a schedule."""

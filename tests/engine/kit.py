@@ -21,6 +21,7 @@ every_problem = pytest.mark.parametrize("kind", KINDS)
 BARE = (
     *("heuristic", "beam", "sweep", "network", "shortcut", "extended network", "prices"),
     *("bounds", "root bound", "weights", "fractional", "cover"),
+    *("simplex", "smoothing", "places", "presolve"),
 )
 """Devices to switch off, so that a small instance needs a search by dives."""
 
@@ -43,7 +44,7 @@ def draw(kind, n_jobs, seed=0, top=9, low=0, machines=2):
 def hard(kind):
     """Large, and out of reach for many seconds."""
     if kind == "unit-delay":
-        return few_delays(1000, 3, seed=3)
+        return bnb.UnitDelay([500] * 1400 + [1300] * 1500 + [3700] * 1300)
     if kind == "heads-tails":
         noise = draw(kind, 200, top=1000)
         lengths = draw(kind, 200, seed=1, top=10**9, low=10**8).processing

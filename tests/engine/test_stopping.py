@@ -113,7 +113,7 @@ def test_the_absolute_gap_ends_a_run(kind):
 
 
 def test_the_absolute_gap_is_in_true_units_wherever_the_clock_starts():
-    plain = draw("parallel-setups", 20, top=100, low=1)
+    plain = draw("parallel-setups", 20, seed=1, top=100, low=1)
     late = bnb.ParallelSetups(
         2, 60 * plain.release + 10**9, 60 * plain.processing, 60 * plain.setup
     )

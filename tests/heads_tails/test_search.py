@@ -107,7 +107,7 @@ def test_two_machines_split_large_numbers_that_have_no_even_split():
 def test_the_cover_reaches_beyond_one_word_of_jobs(seed):
     """Triples that fill 23 machines exactly, and which no heuristic is there to find."""
     cuts = np.sort(np.random.default_rng(seed).integers(1500, 4500, (23, 2)))
-    lengths = np.diff(np.c_[np.zeros(23, int), cuts + [0, 500], np.full(23, 7001)]).ravel()
+    lengths = np.diff(np.c_[np.zeros(23, int), np.add(cuts, [0, 500]), np.full(23, 7001)]).ravel()
     instance = bnb.HeadsTails(23, [0] * 69, lengths, [0] * 69)
     assert_optimal(instance, solve(instance, {"heuristic"}, node_limit=10**6), 7001)
 

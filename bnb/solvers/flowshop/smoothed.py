@@ -89,10 +89,8 @@ class SmoothedLags(SmoothedDual):
     def _learn(self, band: Band, usage: Floats) -> None:
         """The worth of lag is the slope of a row's labels, where the flow is."""
         state, tuning, cells = self.state, self.tuning, band.cells()
-        flow, lag = (
-            np.where(np.isfinite(cells.label), cells.flow, 0),
-            cells.clock * (1.0 * self.tick),
-        )
+        flow = np.where(np.isfinite(cells.label), cells.flow, 0)
+        lag = cells.clock.astype(np.float64) * self.tick
 
         def mean(values: Floats) -> Floats:
             total = np.bincount(cells.row, flow)[:-1]

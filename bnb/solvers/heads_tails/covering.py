@@ -1,7 +1,7 @@
 """The exact cover from below, for a few jobs a machine and times of any fineness.
 
 At the least target that is not refuted, the best weights leave next to no slack, and so few loads.
-Each further unit multiplies them. So targets are taken in rising order, each with weights of its own.
+Each further unit multiplies them. So targets are taken in rising order, and each is weighed anew.
 """
 
 import numpy as np

@@ -21,6 +21,7 @@ NODES_PER_DIVE = 200_000  # between pauses
 TRIALS_PER_JOB = 40  # of a repair, for each phase so far
 NODES_PER_JOB = 10  # of the dives after it, likewise
 MOST_CELLS = 2**21  # nodes times jobs, in those dives
+LAST_PERTURBATIONS = 3  # once the nodes have run out, and no search may mend the plan
 # Its own nodes for each hooked one, which costs ten times as much. They depend on its best plan.
 SHARE_IF_PASSED, SHARE_IF_REFUSED = 128, 16
 
@@ -30,6 +31,7 @@ class Turns(Protocol):
 
     def consider(self, plan: Plan) -> bool: ...
     def mend(self, plan: Plan, trials: int) -> None: ...
+    def perturb(self) -> None: ...
     def dive_plainly(self, nodes: int) -> None: ...
 
 
@@ -43,6 +45,8 @@ class FreeRun(InnerRun, ReducingRun):
         super().try_out()
         if self._is_refused and self.best is not None and self._outer.control.error is None:
             self._turns.mend(self.best, INFINITE)
+            for _ in range(LAST_PERTURBATIONS * (self.control.reason == "node_limit")):
+                self._turns.perturb()
 
     def nodes_left(self) -> int:
         left = super().nodes_left()
@@ -81,6 +85,7 @@ class FreeRun(InnerRun, ReducingRun):
             self._next_repair, work = 2 * self._phases_done, n_jobs * self._phases_done
             self._credit += min(NODES_PER_JOB * work, MOST_CELLS / n_jobs)
             self._turns.mend(self.best, TRIALS_PER_JOB * work)
-        if self._credit >= n_jobs and self.best is not None:
+        # Dives that used up the nodes would end the hooked run before its last repairs.
+        if n_jobs <= self._credit < self._outer.nodes_left() and self.best is not None:
             nodes, self._credit = int(self._credit), 0
             self._turns.dive_plainly(nodes)

@@ -104,8 +104,7 @@ class HookedRun(PlanRun):
     def search(self, tree: Tree, cutoff: int = INFINITE) -> None:
         search, nodes = self.open(tree, cutoff), FIRST_REPAIR_NODES
         while not search.advance(nodes):
-            with self.phase("repair"):
-                self._repair.perturb(self)
+            self.perturb()
             nodes = int(nodes * REPAIR_SPACING)
 
     def prove(self, tree: Tree, cutoff: int = INFINITE) -> None:
@@ -114,9 +113,8 @@ class HookedRun(PlanRun):
             return
         idle = 0
         while idle < REPAIRS_BEFORE_SWEEP:
-            with self.phase("repair"):
-                before = self.objective
-                self._repair.perturb(self)
+            before = self.objective
+            self.perturb()
             idle = idle + 1 if self.objective == before else 0
         super().prove(tree, cutoff)
 
@@ -130,6 +128,10 @@ class HookedRun(PlanRun):
         with self.phase("repair"), self.lock:
             self._renumber()
             self._repair.adopt(self, plan, min(trials, PERTURB_TRIALS))
+
+    def perturb(self) -> None:
+        with self.phase("repair"):
+            self._repair.perturb(self)
 
     def dive_plainly(self, nodes: int) -> None:
         """Go on in the solver's plainest tree, which a strict hook leaves small."""

@@ -128,6 +128,7 @@ class PlainPricing(Pricing[TimeGrid]):
         return build_network(shop, self.grid, prices, limit, most_arcs, *rules, known_bound)
 
     def lay_out(self, tick: int) -> TimeGrid:
-        shop, barred = self.encoding.shop, self.families and self.families.never_followed()
+        shop = self.encoding.shop
+        barred = None if self.families is None else self.families.never_followed()
         ticks = self._to_ticks(tick, barred=barred)
         return TimeGrid(self.run.team, ticks, shop.n_jobs, shop.n_machines)

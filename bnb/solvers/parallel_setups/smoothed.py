@@ -65,7 +65,7 @@ class SmoothedPaths(SmoothedDual):
             self.state.prices = choice - self._costs()[1].min(axis=1)
 
     def _trend_at(self, ticks: Values) -> Floats:
-        return self.state.trend[ticks.clip(0, self.horizon)]
+        return self.state.trend.take(ticks, mode="clip")
 
     def _costs(self) -> tuple[Values, Floats]:
         """By job and stage: a start, and what the end and the machine's time then cost."""

@@ -89,8 +89,8 @@ def to_ticks(
 ) -> Ticks:
     """Round the times down to multiples of `tick`, with a horizon at `span`.
 
-    Where constraints give later `earliest` starts, those serve as the releases. `barred` says by job
-    and follower which arcs to leave out.
+    Where constraints give later `earliest` starts, those serve as the releases. `barred` says by
+    job and follower which arcs to leave out.
     """
     horizon = span // tick + 1
     beyond = OVERRUN * horizon + 1

@@ -26,7 +26,7 @@ def preconditioner(usage: Floats, demands: Floats, params: Params) -> Function:
     """The inverse curvature of a model in which each stage has a capacity for each kind of demand.
 
     `usage` is by stage and job, and `demands` by kind and job. A dearer job gives way to those that
-    share its stages. If they are all dearer, none gives way, and so a slope there needs a long step.
+    share its stages. If they are all dearer, none gives way, so a slope there needs a long step.
     """
     merged = -(-len(usage) // (params.knots * params.stages_per_knot))
     usage = np.add.reduceat(usage, np.arange(0, len(usage), merged), dtype=np.float64)

@@ -34,7 +34,8 @@ class Cooling:
 
 def moving_mean(values: Floats, reach: int) -> Floats:
     sums = np.pad(values, (reach + 1, reach), mode="edge").cumsum()
-    return (sums[2 * reach + 1 :] - sums[: -2 * reach - 1]) / (2 * reach + 1)
+    means: Floats = (sums[2 * reach + 1 :] - sums[: -2 * reach - 1]) / (2 * reach + 1)
+    return means
 
 
 class SmoothedDual(ABC):
@@ -112,8 +113,10 @@ class SmoothedDual(ABC):
         """One round. Returns whether the prices have settled."""
         run, params, state = self.run, self.params, self.state
         centre, temperature, self._band = state.prices, state.temperature, None
-        course = self.paths, temperature, self._arcs, (run.seed + state.steps) % 2**64
-        self._band = band = Band(run.control, *self._lay_out(), centre, self.tick, *course)
+        (rows, blocks, arcs), seed = self._lay_out(), (run.seed + state.steps) % 2**64
+        course = self.tick, self.paths, temperature, self._arcs, seed
+        self._band = band = Band(run.control, rows, blocks, arcs, centre, *course)
+        del blocks, arcs
         usage = self._find_usage(band) if self._usage is None else self._usage
         move, slope = self._climber.climb(
             lambda move: band.slope(centre + temperature * move),

@@ -5,11 +5,12 @@ HiGHS only proposes: its prices are checked in integers, as in fractional.pyx.
 """
 
 import math
-from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from bnb.engine.background import wait_for
 from bnb.kernels.arrays import Floats, Indices, Values
 from bnb.kernels.runtime.control import INFINITE
 from bnb.kernels.unit_delay.swaps import Swaps
@@ -20,7 +21,6 @@ from bnb.solvers.unit_delay.encoding import UnitDelayEncoding
 from bnb.solvers.unit_delay.params import Params
 
 PRICE_UNIT = 2**30
-POLL_SECONDS = 0.01
 
 
 class Solution(NamedTuple):
@@ -80,7 +80,7 @@ class Simplex:
         signs = np.repeat([1, 1, -1], [len(arc), n_jobs - 1, n_jobs])
         cells = np.r_[slots[rank, kind], slot[1:], slot], np.r_[arc, queue[:-1], queue]
         served, ones = csr_array((signs, cells), (n_jobs, width)), np.ones(n_jobs)
-        result = self._wait_for(
+        solve = partial(
             linprog,
             np.arange(width) == width - 1,
             served,
@@ -90,7 +90,7 @@ class Simplex:
             method="highs-ds",
             options={"presolve": False, "maxiter": self.params.most_pivots},
         )
-        if result.status != 0:
+        if (result := wait_for(self.run.control, solve)).status != 0:
             return None
         shares = np.zeros(slots.shape)
         shares[rank, kind] = result.x[: len(arc)]
@@ -99,15 +99,6 @@ class Simplex:
             for duals in (result.eqlin, result.ineqlin)
         )
         return Solution(result.fun, shares, rank_prices, np.maximum.accumulate(slot_prices))
-
-    def _wait_for(self, function: Any, *arguments: Any, **keywords: Any) -> Any:
-        """HiGHS cannot be stopped. It runs on a thread of its own, so that the run can."""
-        pool = ThreadPoolExecutor(1)
-        future = pool.submit(function, *arguments, **keywords)
-        pool.shutdown(wait=False)
-        while not wait([future], POLL_SECONDS).done:
-            self.run.control.check()
-        return future.result()
 
     def _refutes(self, solution: Solution, target: int) -> bool:
         """Whether the jobs' cheapest places cost more than all the ranks and slots together."""
