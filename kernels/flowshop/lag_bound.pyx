@@ -53,7 +53,8 @@ def lag_bound(Shop shop not None, Control control not None, prices, worths, int6
                 relax(fresh, count[position], &after, times, tick, worth[position],
                       PARTS + worth[position + 1] - worth[position],
                       price[job] + PARTS * (n_jobs - position) * times.first
-                      + worth[position] * times.drift + (PARTS + worth[position + 1]) * times.second)
+                      + worth[position] * times.drift
+                      + (PARTS + worth[position + 1]) * times.second)
             take_over(&after, fresh, count[position], tick)
             if control.poll():
                 break

@@ -6,6 +6,8 @@ from bnb.kernels.lagrangian.pair_layout import Pairs
 from bnb.kernels.lagrangian.subgradient import Network
 from bnb.kernels.runtime.team import Team
 
+EXACT_CEILING: int
+
 class LagNetwork(Network):
     shop: Final[Shop]
     tick: Final[int]

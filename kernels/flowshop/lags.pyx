@@ -25,6 +25,8 @@ import numpy as np
 cdef enum:
     WORTH_TWO_THREADS = 100000  # arcs
 
+EXACT_CEILING = 1 << LABEL_BITS  # from here up, labels cannot count single units of time
+
 
 @cython.final
 cdef class LagNetwork(Network):

@@ -95,7 +95,7 @@ cdef class SuffixTree(Tree):
                             int64_t* ends) noexcept nogil:
         """As in blend.pyx. But each place may also have the blend that suits it best."""
         cdef int64_t seconds = 0, least_second = NEVER, least_lead = NEVER
-        cdef int64_t elapsed, total, lead, best = 0
+        cdef int64_t elapsed, total, best = 0
         cdef int share, index, job, count = 0
         for job in range(self.n_jobs):
             if not contains(placed, job):

@@ -124,7 +124,8 @@ cdef class NgNetwork(Network):
     cdef int gather(self, bint forwards, int node, int64_t limit, NgLabel* found) noexcept nogil:
         """The labels below `limit` that extend to a node, and that none dominates. Counts them."""
         cdef const Side* side = &self.forward if forwards else &self.backward
-        cdef const int32_t* first = &self.graph.first_in[0] if forwards else &self.graph.first_out[0]
+        cdef const int32_t* first = (&self.graph.first_in[0] if forwards
+                                     else &self.graph.first_out[0])
         cdef const int32_t* other = &self.graph.tail[0] if forwards else &self.graph.head[0]
         cdef const NgLabel* labels = <NgLabel*>side.labels.data
         cdef const NgNode* nodes = side.nodes

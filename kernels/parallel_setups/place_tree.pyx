@@ -158,6 +158,7 @@ cdef inline void share_out(const Costs* one, const Costs* others, int most,
     both.low, both.high = one.low + others.low, min(one.high + others.high, most)
     for total in range(both.low, both.high + 1):
         least = NO_PATH
-        for count in range(max(one.low, total - others.high), min(one.high, total - others.low) + 1):
+        for count in range(max(one.low, total - others.high),
+                           min(one.high, total - others.low) + 1):
             least = min(least, one.value[count] + others.value[total - count])
         both.value[total] = least if least < NO_PATH // 2 else NO_PATH

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from bnb.kernels.arrays import Floats, Indices, Values
-from bnb.kernels.flowshop.lags import LagNetwork, longest_path
+from bnb.kernels.flowshop.lags import EXACT_CEILING, LagNetwork, longest_path
 from bnb.kernels.flowshop.shop import Relations, Shop
 from bnb.kernels.lagrangian.pair_layout import Pairs, in_one_piece
 from bnb.kernels.runtime.control import INFINITE, TooLarge
@@ -49,11 +49,6 @@ class Layout(ABC):
         self.typical_time = blend.typical_time
         self.first_step = params.first_step * blend.typical_time
 
-    def start_from(self, prices: Floats) -> None:
-        """Take the smoothed dual's, which are close to the best."""
-        self.prices, self.is_warm = prices - prices.mean(), True
-        self.first_step = self.params.warm_step * self.typical_time
-
     @abstractmethod
     def network(self) -> LagNetwork:
         """Every arc that an order obeying the constraints and the precedence rule can use."""
@@ -78,11 +73,11 @@ class Layout(ABC):
 
 
 class ByPosition(Layout):
-    """As fine as the instance deserves. `order` is a good one."""
+    """As fine as the instance deserves. `order` is a good one, and so are any `warm` prices."""
 
     name = "lag prices"
 
-    def lay_out(self, order: Indices) -> "ByPosition":
+    def lay_out(self, order: Indices, warm: Floats | None = None) -> "ByPosition":
         shop, n_jobs = self.shop, self.n_jobs
         self.prices, (first, drift, second) = self.blend.prices(shop), shop.times.T
         worst = n_jobs * int((2 * first + drift + second).sum())
@@ -90,12 +85,18 @@ class ByPosition(Layout):
         if self.encoding.instance._constraints.in_force:
             longest = int(lag_limits(shop)[-1])
             self.ceiling = self.params.price_room * (self.ceiling + n_jobs * longest)
+        if warm is not None:
+            self.prices, self.is_warm = warm - warm.mean(), True
+            self.first_step = self.params.warm_step * self.typical_time
         self.tick = self._choose_tick()
         self._price_pairs(np.ones(n_jobs, np.int32), order, self.params.pair_unit)
         return self
 
     def _choose_tick(self) -> int:
-        """Exact lags if they are affordable, and otherwise as fine as makes a difference."""
+        """Exact lags if they are affordable, and otherwise as fine as makes a difference.
+
+        Any rounding costs a proof dearly. From warm prices, the steps are few enough to do without.
+        """
         params, n_jobs = self.params, self.n_jobs
         room = self.run.control.spare() // (params.bytes_per_lag * n_jobs)
         if room < params.fewest_lags:
@@ -103,6 +104,8 @@ class ByPosition(Layout):
         widest = int(max(lag_limits(self.shop)[-1], -self.shop.times[:, 1].min()))
         lags = min(room, params.most_lag_arcs // n_jobs**2, params.lags_per_pair * n_jobs**2)
         enough = int(self.typical_time / max(params.ticks_per_job * n_jobs, params.fewest_ticks))
+        if self.is_warm and widest < lags and self.ceiling < EXACT_CEILING:
+            enough = 1
         return max(1 + widest // lags, enough) + (not self.run.uses(Rule.EXACT_LAGS))
 
     def network(self) -> LagNetwork:

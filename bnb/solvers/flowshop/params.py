@@ -51,7 +51,10 @@ class Params:
     reach: int = 16  # places that a job may move: further moves are seldom accepted
 
     # The smoothed dual. A wider band is dearer, and less likely to miss a cheap path.
-    fewest_smoothed: int = 60  # jobs: with fewer, G1 is priced as soon from the blend's prices
+    fewest_smoothed: tuple[int, int] = (
+        60,
+        40,
+    )  # jobs, with coarse and fine times: fewer gain nothing
     most_smoothed: int = 4000  # jobs: its tables are quadratic
     first_temperature: float = 0.006  # typical times, a job: about the error in the blend's prices
     warm_temperature: float = 0.1  # typical times: cold enough where G1 is priced next
@@ -118,9 +121,7 @@ class Params:
     swollen_arcs: int = 60  # for each pair of jobs: with more left, the incumbent may be poor
     swollen_widths: tuple[int, ...] = 300, 1200
     fine_time: int = 250  # a typical time beyond which few lags coincide, and G2 swells
-    fine_widths: tuple[int, int] = 500, 10_000  # the first, and the limit if lags are rounded
-    fine_states_per_arc: int = 2  # the limit if they are exact: G2 is then the cheaper proof
-    width_growth: int = 4
+    fine_widths: tuple[int, ...] = 500, 2000, 8000  # the guided beams stand in for the wider two
 
     # The extended network G2.
     most_arcs: int = 2 * 10**8

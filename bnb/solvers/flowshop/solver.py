@@ -55,7 +55,8 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
             yield from self.presolve(partial(reduce, shop, params, typical_time))
         moves = (params.small_moves if small else n_jobs) * n_jobs**2
         yield self.local_search.stage(min(moves, params.most_first_moves))
-        is_large = params.fewest_smoothed * run.uses(Common.SHORTCUT) <= n_jobs
+        fewest = params.fewest_smoothed[self.blend.typical_time > params.fine_time]
+        is_large = fewest * run.uses(Common.SHORTCUT) <= n_jobs
         applies = self.is_plain and is_large and 1 < n_jobs <= params.most_smoothed
         applies &= run.uses(Common.SMOOTHING)
         yield (smoothing := Stage("smoothed dual", self._smooth, applies=applies, optional=True))
@@ -91,10 +92,7 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
     def _auto(self) -> Stages:
         run, params, n_jobs = self.run, self.params, self.n_jobs
         yield Stage("from the end", self._from_the_end, once=True)
-        layout = self._layout(ByPosition).lay_out(self.local_search.order)
-        if self.warm_prices is not None:
-            layout.start_from(self.warm_prices)
-        lags = Lags(layout)
+        lags = Lags(self._layout(ByPosition).lay_out(self.local_search.order, self.warm_prices))
         if n_jobs <= params.medium:
             lags.converge(params.early_steps * n_jobs, self.local_search.target)
             yield self._beam(lags, params.early_width * n_jobs)
@@ -112,15 +110,11 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
         if run.restricted:
             yield from self._dive_under_rising_cutoffs(lags, *params.restricted_slack)
 
-        if lags.typical_time > params.fine_time:
-            width, coarse_limit = params.fine_widths
-            while width < (
-                params.fine_states_per_arc * lags.network.n_arcs // n_jobs
-                if lags.tick == 1
-                else coarse_limit
-            ):
+        if is_fine := lags.typical_time > params.fine_time:
+            for width in params.fine_widths[
+                : 1 if lags.tick == 1 and lags.layout.is_warm else None
+            ]:
                 yield self._beam(lags, width)
-                width *= params.width_growth
         elif lags.network.n_arcs < params.small_network:
             yield self._beam(lags, params.small_width)
         else:
@@ -130,7 +124,9 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
                     lags.fix()
 
         if run.uses(Rule.EXTENDED_NETWORK):
-            if lags.tick == 1 or not run.uses(Common.SHORTCUT):
+            if (lags.tick == 1 and not (is_fine and run.can_sweep)) or not run.uses(
+                Common.SHORTCUT
+            ):
                 core = Core(lags)
                 yield Stage("extended network", core.explore, once=True)
                 yield Stage("extended network", self._prove_extended, core, optional=True)
