@@ -51,13 +51,9 @@ class Params:
     reach: int = 16  # places that a job may move: further moves are seldom accepted
 
     # The smoothed dual. A wider band is dearer, and less likely to miss a cheap path.
-    fewest_smoothed: tuple[int, int] = (
-        60,
-        40,
-    )  # jobs, with coarse and fine times: fewer gain nothing
+    fewest_smoothed: tuple[int, int] = 60, 50  # jobs, with coarse times and with fine ones
     most_smoothed: int = 4000  # jobs: its tables are quadratic
     first_temperature: float = 0.006  # typical times, a job: about the error in the blend's prices
-    warm_temperature: float = 0.1  # typical times: cold enough where G1 is priced next
     band_ticks: tuple[int, int] = 50, 6  # in a typical time: the finest, and the coarsest
     ticks_per_temperature: int = 30  # on a coarser clock the first positions never settle
     open_slack: tuple[float, float] = 8, 2  # temperatures and typical times, for a job's positions

@@ -82,7 +82,7 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
     def _smooth(self) -> Stages:
         run, params, shop = self.run, self.params, self.encoding.shop
         dual = SmoothedLags(run, params, shop, self.blend, self.local_search.order)
-        yield from dual.cool(params.warm_temperature if self.n_jobs <= params.large else None)
+        yield from dual.cool()
         if self.n_jobs > params.most_for_networks:
             yield from dual.refine(INFINITE, self.local_search.cool)
         elif self.n_jobs > params.large:

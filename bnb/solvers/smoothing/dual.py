@@ -76,8 +76,7 @@ class SmoothedDual(ABC):
     @abstractmethod
     def _tree(self, band: Band, usage: Floats) -> Tree: ...
 
-    def cool(self, coldest: float | None = None) -> Stages:
-        """Down to `coldest` typical times."""
+    def cool(self) -> Stages:
         params, state = self.params, self.state
         while True:
             for _ in range(params.most_rounds):
@@ -85,7 +84,7 @@ class SmoothedDual(ABC):
                     break
             if state.temperature <= params.useful * self.typical_time:
                 yield from self._harvest(params.first_width)
-            if state.temperature <= (coldest or params.coldest) * self.typical_time:
+            if state.temperature <= params.coldest * self.typical_time:
                 return
             state.temperature *= params.cooling
 
