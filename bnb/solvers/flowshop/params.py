@@ -54,6 +54,8 @@ class Params:
     fewest_smoothed: tuple[int, int] = 60, 50  # jobs, with coarse times and with fine ones
     most_smoothed: int = 4000  # jobs: its tables are quadratic
     first_temperature: float = 0.006  # typical times, a job: about the error in the blend's prices
+    positional_gap: float = 1.5  # typical times, a job: a larger gap from the blend needs an LP
+    positional_temperature: float = 0.002  # the first from its prices, likewise a job
     band_ticks: tuple[int, int] = 50, 6  # in a typical time: the finest, and the coarsest
     ticks_per_temperature: int = 30  # on a coarser clock the first positions never settle
     open_slack: tuple[float, float] = 8, 2  # temperatures and typical times, for a job's positions

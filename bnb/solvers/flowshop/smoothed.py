@@ -16,6 +16,7 @@ from bnb.kernels.smoothed.band import Band
 from bnb.kernels.smoothed.layout import TO_SINK, WIDEST_BLOCK, Arcs, Blocks, Rows
 from bnb.solvers.flowshop.blend import PARTS, Blend
 from bnb.solvers.flowshop.params import Params
+from bnb.solvers.flowshop.positional import positional_start
 from bnb.solvers.smoothing.dual import Cooling, SmoothedDual, moving_mean
 from bnb.solvers.solver import Context
 
@@ -31,11 +32,15 @@ class SmoothedLags(SmoothedDual):
         worth = (1 - blend.share / PARTS) * np.arange(n_jobs, -1, -1.0)
         temperature = tuning.first_temperature * n_jobs * blend.typical_time
         start = Cooling(blend.prices(shop), worth, temperature)
+        self._lags = np.append(0, np.diff(shop.ends(order))[:, 0]) * 1.0  # the band's middle
+        is_far = run.cutoff - blend.bound > tuning.positional_gap * n_jobs * blend.typical_time
+        if is_far and n_jobs > tuning.large and (better := positional_start(shop, run.control)):
+            temperature = tuning.positional_temperature * n_jobs * blend.typical_time
+            start, self._lags = Cooling(better.prices, better.worth, temperature), better.lags
         super().__init__(run, start, blend.typical_time, BYTES_PER_PAIR * n_jobs**2)
         self.demands = np.stack(
             [np.ones(n_jobs), shop.times[:, 1:].sum(axis=1) / self.typical_time]
         )
-        self._lags = np.append(0, np.diff(shop.ends(order))[:, 0]) * 1.0  # the band's middle
         self._used = np.zeros((n_jobs, n_jobs), np.bool_)
 
     def _lay_out(self) -> tuple[Rows, Blocks, Arcs]:

@@ -55,11 +55,8 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
             yield from self.presolve(partial(reduce, shop, params, typical_time))
         moves = (params.small_moves if small else n_jobs) * n_jobs**2
         yield self.local_search.stage(min(moves, params.most_first_moves))
-        fewest = params.fewest_smoothed[self.blend.typical_time > params.fine_time]
-        is_large = fewest * run.uses(Common.SHORTCUT) <= n_jobs
-        applies = self.is_plain and is_large and 1 < n_jobs <= params.most_smoothed
-        applies &= run.uses(Common.SMOOTHING)
-        yield (smoothing := Stage("smoothed dual", self._smooth, applies=applies, optional=True))
+        smoothing = Stage("smoothed dual", self._smooth, applies=self._smooths(), optional=True)
+        yield smoothing
         if n_jobs <= params.most_for_networks:
             anneals_on = n_jobs > params.large and not smoothing.done
             yield self.local_search.stage(min(moves, params.most_moves), anneals_on)
@@ -79,6 +76,16 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
         yield from search.stages(search.starts(plan_of(order)))
         self.local_search.order = search.plan[:, 0].copy()
 
+    @property
+    def _is_fine(self) -> bool:
+        return self.blend.typical_time > self.params.fine_time
+
+    def _smooths(self) -> bool:
+        run, params = self.run, self.params
+        fewest = params.fewest_smoothed[self._is_fine] if run.uses(Common.SHORTCUT) else 2
+        suits = self.is_plain and fewest <= self.n_jobs <= params.most_smoothed
+        return suits and run.uses(Common.SMOOTHING)
+
     def _smooth(self) -> Stages:
         run, params, shop = self.run, self.params, self.encoding.shop
         dual = SmoothedLags(run, params, shop, self.blend, self.local_search.order)
@@ -87,7 +94,7 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
             yield from dual.refine(INFINITE, self.local_search.cool)
         elif self.n_jobs > params.large:
             yield from dual.refine(params.guided_width, self.local_search.cool)
-        self.warm_prices = dual.state.prices
+        self.warm_prices = None if dual.is_poor else dual.state.prices
 
     def _auto(self) -> Stages:
         run, params, n_jobs = self.run, self.params, self.n_jobs
@@ -110,29 +117,30 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
         if run.restricted:
             yield from self._dive_under_rising_cutoffs(lags, *params.restricted_slack)
 
-        if is_fine := lags.typical_time > params.fine_time:
-            for width in params.fine_widths[
-                : 1 if lags.tick == 1 and lags.layout.is_warm else None
-            ]:
-                yield self._beam(lags, width)
-        elif lags.network.n_arcs < params.small_network:
-            yield self._beam(lags, params.small_width)
-        else:
-            for width in params.swollen_widths:
-                if lags.network.n_arcs > params.swollen_arcs * n_jobs**2:
-                    yield self._beam(lags, width)
-                    lags.fix()
-
+        yield from self._beams_before_a_proof(lags)
         if run.uses(Rule.EXTENDED_NETWORK):
-            if (lags.tick == 1 and not (is_fine and run.can_sweep)) or not run.uses(
-                Common.SHORTCUT
-            ):
+            # With fine times few lags coincide, so G2 swells. A sweep does better without it.
+            pays = lags.tick == 1 and not (self._is_fine and run.can_sweep)
+            if pays or not run.uses(Common.SHORTCUT):
                 core = Core(lags)
                 yield Stage("extended network", core.explore, once=True)
                 yield Stage("extended network", self._prove_extended, core, optional=True)
             if not run.can_sweep:
                 yield from self._dive_under_rising_cutoffs(lags, *params.dive_slack)
         lags.prove()
+
+    def _beams_before_a_proof(self, lags: Lags) -> Stages:
+        params = self.params
+        if self._is_fine:
+            for width in params.fine_widths[: 1 if lags.layout.is_warm else None]:
+                yield self._beam(lags, width)
+        elif lags.network.n_arcs < params.small_network:
+            yield self._beam(lags, params.small_width)
+        else:
+            for width in params.swollen_widths:
+                if lags.network.n_arcs > params.swollen_arcs * self.n_jobs**2:
+                    yield self._beam(lags, width)
+                    lags.fix()
 
     def _from_the_end(self) -> None:
         run, params, n_jobs = self.run, self.params, self.n_jobs

@@ -56,10 +56,8 @@ class SmoothedPaths(SmoothedDual):
         if families is not None:
             self.setup[families.never_followed()] = self.horizon
         self.demands = lengths[None] / duration
-        self._used = (
-            np.full(n_jobs, self.horizon),
-            np.zeros(n_jobs, np.int64),
-        )  # starts, from and to
+        # Each job's first and last start that has had any flow.
+        self._used = np.full(n_jobs, self.horizon), np.zeros(n_jobs, np.int64)
         if not self.state.steps:
             choice = tuning.first_entropy * temperature
             self.state.prices = choice - self._costs()[1].min(axis=1)

@@ -4,28 +4,22 @@ from collections.abc import Callable
 from functools import partial
 
 from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
-from bnb.kernels.arrays import Floats
 from bnb.kernels.parallel_setups.dispatch import PriorityRule, by_release, by_rule
-from bnb.kernels.parallel_setups.families import Families
 from bnb.kernels.parallel_setups.grid_tree import PreemptiveTree
 from bnb.kernels.parallel_setups.list_tree import ListTree, obeys_triangle
 from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
 from bnb.kernels.parallel_setups.shop import Shop
 from bnb.kernels.parallel_setups.turn_tree import PlainTree
-from bnb.kernels.runtime.control import INFINITE, Control
+from bnb.kernels.runtime.control import Control
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.constraints.machines import ParallelFeasibility
 from bnb.solvers.parallel_setups.bounds import named_bounds, unreleased_bound
 from bnb.solvers.parallel_setups.constrained import ConstrainedPricing
 from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
 from bnb.solvers.parallel_setups.local_search import LocalSearch
-from bnb.solvers.parallel_setups.networks import search_networks
-from bnb.solvers.parallel_setups.ng_paths import ByPlace, ByTime
 from bnb.solvers.parallel_setups.params import Params, Rule
-from bnb.solvers.parallel_setups.places import Places
 from bnb.solvers.parallel_setups.presolve import reduce
-from bnb.solvers.parallel_setups.pricing import PlainPricing
-from bnb.solvers.parallel_setups.smoothed import SmoothedPaths
+from bnb.solvers.parallel_setups.routes import Routes
 from bnb.solvers.rules import Common
 from bnb.solvers.solver import Solver
 
@@ -33,7 +27,6 @@ from bnb.solvers.solver import Solver
 class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
     methods = "auto", "nessah"
     encode, bounds, params = ParallelSetupsEncoding, named_bounds, Params()
-    warm_prices: Floats | None = None
 
     def stages(self) -> Stages:
         self.plan = by_release(self.encoding.shop)  # the best so far, whatever a prune hook says
@@ -67,36 +60,23 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         if n_jobs <= params.few_jobs:
             yield self._sweep(self._unpriced_tree, params.wide_beam)
         local_search = LocalSearch(run, params, self.encoding, self.plan)
-        fewest = params.fewest_smoothed * run.uses(Common.SHORTCUT)
-        smooths = self.is_plain and run.uses(Common.SMOOTHING)
-        smooths &= max(fewest, self.encoding.n_machines + 1) <= n_jobs <= params.most_smoothed
+        routes, smooths = Routes(local_search), self._smooths()
         if smooths and not local_search.setups_decide:  # its beams will do far better
             local_search.moves = min(local_search.moves, params.moves_before_smoothing)
         yield local_search.next_stage()
         yield from self.presolve(partial(reduce, local_search))
-
-        families, places = self._families(), self._places(local_search)
-        smooths &= places is None or n_jobs > params.few_for_places or not fewest
-        yield Stage(
-            "smoothed dual", self._smooth, local_search, families, applies=smooths, optional=True
-        )
-        if places is not None:
-            yield Stage("prices", self._by_place, local_search, families, places, optional=True)
+        yield Stage("smoothed dual", routes.smooth, applies=smooths, optional=True)
+        yield Stage("prices", routes.by_place, optional=True)
 
         # Prices count on work for every machine, and a hook's numbering may keep spare ones.
         if run.uses(Rule.NETWORK) and self.encoding.n_machines <= n_jobs <= params.most_items:
-            pricing = PlainPricing(local_search, families)
+            pricing = routes.pricing()
             # With few jobs or long waits, lists may be done in a fraction of the grid's time.
             width = params.list_work_per_cell * pricing.cells // n_jobs**3
             if width >= params.least_list_width * n_jobs:
                 yield self._sweep(self._unpriced_tree, min(width, params.wide_beam))
             yield Stage(
-                "prices",
-                _by_networks,
-                pricing,
-                self.warm_prices,
-                applies=bool(pricing.ticks),
-                optional=True,
+                "prices", routes.by_time, pricing, applies=bool(pricing.ticks), optional=True
             )
             del pricing  # and with it the grid
 
@@ -116,52 +96,21 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
             yield self._sweep(lambda: tree, params.narrow_beam)
         local_search = LocalSearch(run, params, encoding, feasibility.plan)
         yield local_search.next_stage()
-        if encoding.has_initial_setups_only and (places := self._places(local_search)) is not None:
-            families = self._families()
-            yield Stage("prices", self._by_place, local_search, families, places, optional=True)
+        if encoding.has_initial_setups_only:
+            yield Stage("prices", Routes(local_search).by_place, optional=True)
         if run.uses(Rule.NETWORK) and self.n_jobs <= params.most_items:
             pricing = ConstrainedPricing(local_search, windows)
             yield Stage("prices", pricing.search, applies=bool(pricing.ticks), optional=True)
             del pricing  # and with it the grids
         yield from self._dive_and_anneal(tree, local_search)
 
-    def _smooth(self, local_search: LocalSearch, families: Families | None) -> Stages:
-        dual = SmoothedPaths(local_search, families)
-        yield from dual.cool()
-        if self.n_jobs > self.params.most_proved:
-            yield from dual.refine(INFINITE, local_search.anneal)
-        self.warm_prices = dual.state.prices
-        local_search.best()
-
-    def _places(self, local_search: LocalSearch) -> Places | None:
-        """If releases hardly bind."""
-        run, params, encoding = self.run, self.params, self.encoding
-        fits = encoding.n_machines <= self.n_jobs <= params.most_for_places
-        if run.restricted or not run.uses(Rule.PLACES) or not fits:
-            return None
-        places, duration = Places.of(encoding), encoding.timing.mean_duration(local_search.plan)
-        waits = places.ignored_waits(encoding.release) * run.uses(Common.SHORTCUT)
-        return places if waits <= params.most_ignored_wait * duration else None
-
-    def _by_place(
-        self, local_search: LocalSearch, families: Families | None, places: Places
-    ) -> Stages:
-        """With several machines, a clock makes the proof quicker: it brings the job table."""
-        run, encoding = self.run, self.encoding
-        by_place = ByPlace(local_search, families, places, self.warm_prices)
-        yield from by_place.tighten()
-        if encoding.constrained is None and places.machines > 1 and run.uses(Rule.NETWORK):
-            pricing = PlainPricing(local_search, families)
-            is_exact = pricing.ticks[-1:] == [1]
-            yield Stage("network", _by_time, pricing, by_place, applies=is_exact, optional=True)
-            del pricing  # and with it the grid
-        yield from by_place.search()
-
-    def _families(self) -> Families | None:
-        if not self.run.uses(Rule.FAMILY_ORDER):
-            return None
-        families = Families(self.encoding.shop)
-        return families if families.has_siblings else None
+    def _smooths(self) -> bool:
+        run, params = self.run, self.params
+        fewest = max(
+            params.fewest_smoothed * run.uses(Common.SHORTCUT), self.encoding.n_machines + 1
+        )
+        suits = self.is_plain and fewest <= self.n_jobs <= params.most_smoothed
+        return suits and run.uses(Common.SMOOTHING)
 
     def _dive_and_anneal(self, tree: Tree, local_search: LocalSearch) -> Stages:
         run, n_jobs = self.run, self.n_jobs
@@ -206,22 +155,3 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         fs_active = run.uses(Rule.FS_ACTIVE) and obeys_triangle(self.encoding.shop, run.control)
         completes = self.method == "nessah" and run.uses(Common.HEURISTIC)
         return ListTree(self.relaxation, fs_active, run.uses(Rule.SWAP), completes)
-
-
-def _by_networks(pricing: PlainPricing, warm_prices: Floats | None) -> Stages:
-    yield from pricing.optimise(warm_prices)
-    run, local_search = pricing.run, pricing.local_search
-    is_far = run.cutoff - pricing.bound > pricing.params.ng_gap * pricing.duration
-    wanted = (is_far and local_search.setups_decide) or not run.uses(Common.SHORTCUT)
-    applies = wanted and run.uses(Rule.NG_PATHS) and not run.restricted
-    yield (stage := Stage("prices", _by_time, pricing, None, applies=applies, optional=True))
-    if not stage.done:
-        yield from search_networks(pricing, pricing)
-
-
-def _by_time(pricing: PlainPricing, by_place: ByPlace | None) -> Stages:
-    if by_place is not None:
-        pricing.grid = pricing.lay_out(1)
-    by_time = ByTime(pricing, by_place)
-    yield from by_time.tighten()
-    yield from search_networks(pricing, by_time)

@@ -96,7 +96,7 @@ class SmoothedDual(ABC):
         run, params, n_jobs = self.run, self.params, len(self.state.prices)
         width = params.first_width * params.width_growth
         while width <= min(most_width, self._widest):
-            if self._is_poor and run.uses(Common.HEURISTIC):
+            if self.is_poor and run.uses(Common.HEURISTIC):
                 yield Stage("local search", anneal, params.moves_per_state * width * n_jobs)
             self._arcs = min(2 * self._arcs, params.most_arcs)
             self._climb()
@@ -104,7 +104,7 @@ class SmoothedDual(ABC):
             width *= params.width_growth
 
     @property
-    def _is_poor(self) -> bool:
+    def is_poor(self) -> bool:
         gap = self.run.cutoff - self.run.lower_bound
         return gap > self.params.poor_gap * len(self.state.prices) * self.typical_time
 

@@ -35,9 +35,7 @@ class Params:
     node_steps: int = 128
 
     # The same by the simplex method, which takes about a second at 2,000 jobs with three delays.
-    simplex_work: int = (
-        4_000_000  # of a turn: most instances are done before, and sooner than by it
-    )
+    simplex_work: int = 4_000_000  # of a turn: most instances are done sooner
     most_simplex_arcs: int = 12_000
     most_pivots: int = 40_000
     first_fall: float = 2  # of the overflow with each later target, until that has been measured

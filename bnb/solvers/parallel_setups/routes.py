@@ -1,0 +1,90 @@
+"""The Lagrangian routes, and the choice among them. Only that by place takes initial setups."""
+
+from functools import cached_property
+
+from bnb.engine.pipeline import Stage, Stages
+from bnb.kernels.arrays import Floats
+from bnb.kernels.parallel_setups.families import Families
+from bnb.kernels.runtime.control import INFINITE
+from bnb.solvers.parallel_setups.local_search import LocalSearch
+from bnb.solvers.parallel_setups.networks import search_networks
+from bnb.solvers.parallel_setups.ng_paths import ByPlace, ByTime
+from bnb.solvers.parallel_setups.params import Rule
+from bnb.solvers.parallel_setups.places import Places
+from bnb.solvers.parallel_setups.pricing import PlainPricing
+from bnb.solvers.parallel_setups.smoothed import SmoothedPaths
+from bnb.solvers.rules import Common
+
+
+class Routes:
+    """Each starts from any prices that the smoothed dual has found."""
+
+    def __init__(self, local_search: LocalSearch) -> None:
+        self.local_search, self.params = local_search, local_search.params
+        self.run, self.encoding = local_search.run, local_search.encoding
+        self.n_jobs = self.encoding.shop.n_jobs
+        self._warm_prices: Floats | None = None
+
+    @cached_property
+    def families(self) -> Families | None:
+        families = Families(self.encoding.shop) if self.run.uses(Rule.FAMILY_ORDER) else None
+        return families if families is not None and families.has_siblings else None
+
+    @cached_property
+    def places(self) -> Places | None:
+        """If releases hardly bind."""
+        run, params, encoding = self.run, self.params, self.encoding
+        fits = encoding.n_machines <= self.n_jobs <= params.most_for_places
+        if run.restricted or not run.uses(Rule.PLACES) or not fits:
+            return None
+        places = Places.of(encoding)
+        waits = places.ignored_waits(encoding.release) * run.uses(Common.SHORTCUT)
+        duration = encoding.timing.mean_duration(self.local_search.plan)
+        return places if waits <= params.most_ignored_wait * duration else None
+
+    def smooth(self) -> Stages:
+        is_few = self.n_jobs <= self.params.few_for_places and self.run.uses(Common.SHORTCUT)
+        if is_few and self.places is not None:
+            return
+        dual = SmoothedPaths(self.local_search, self.families)
+        yield from dual.cool()
+        if self.n_jobs > self.params.most_proved:
+            yield from dual.refine(INFINITE, self.local_search.anneal)
+        self._warm_prices = dual.state.prices
+        self.local_search.best()
+
+    def by_place(self) -> Stages:
+        """With several machines a clock makes the proof quicker, as it brings the job table."""
+        if self.places is None:
+            return
+        run, is_plain = self.run, self.encoding.constrained is None
+        by_place = ByPlace(self.local_search, self.families, self.places, self._warm_prices)
+        yield from by_place.tighten()
+        if is_plain and self.places.machines > 1 and run.uses(Rule.NETWORK):
+            yield Stage("network", self._from_places_to_times, by_place, optional=True)
+        yield from by_place.search()
+
+    def pricing(self) -> PlainPricing:
+        return PlainPricing(self.local_search, self.families)
+
+    def by_time(self, pricing: PlainPricing) -> Stages:
+        """The grid, with ng-paths on top if setups decide and its gap is large."""
+        yield from pricing.optimise(self._warm_prices)
+        run = self.run
+        is_far = run.cutoff - pricing.bound > self.params.ng_gap * pricing.duration
+        wanted = (is_far and self.local_search.setups_decide) or not run.uses(Common.SHORTCUT)
+        applies = wanted and run.uses(Rule.NG_PATHS) and not run.restricted
+        yield (stage := Stage("prices", _by_ng_paths, pricing, applies=applies, optional=True))
+        if not stage.done:
+            yield from search_networks(pricing, pricing)
+
+    def _from_places_to_times(self, by_place: ByPlace) -> Stages:
+        if (pricing := self.pricing()).ticks[-1:] == [1]:
+            pricing.grid = pricing.lay_out(1)
+            yield from _by_ng_paths(pricing, by_place)
+
+
+def _by_ng_paths(pricing: PlainPricing, by_place: ByPlace | None = None) -> Stages:
+    by_time = ByTime(pricing, by_place)
+    yield from by_time.tighten()
+    yield from search_networks(pricing, by_time)
