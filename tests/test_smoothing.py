@@ -11,7 +11,7 @@ import bnb
 from bench.families import draw
 from bnb.kernels.flowshop.lag_bound import lag_bound
 from bnb.kernels.parallel_setups.path_bound import path_bound
-from bnb.kernels.runtime.control import Control
+from bnb.kernels.runtime.control import Control, TooLarge
 from bnb.kernels.smoothed.band import Band
 from bnb.kernels.smoothed.layout import TO_SINK, Arcs, Blocks, Rows
 from bnb.problems import flowshop, parallel_setups
@@ -141,3 +141,26 @@ def test_a_large_instance_needs_nothing_else_for_a_small_gap(instance, gap):
     assert result.stop_reason == "gap"
     assert instance.evaluate(result.schedule) == result.objective
     assert not {"lag network", "prices"} & set(result.stats.phases)
+
+
+def test_huge_times_beside_tiny_ones_do_not_overflow_a_grid():
+    random = np.random.default_rng(0)
+    lengths = random.integers(1, 10**13, 60) // np.where(np.arange(60) < 10, 10**12, 1)
+    instance = bnb.ParallelSetups(
+        3, random.integers(0, 10**13, 60), lengths, np.zeros((60, 60), int)
+    )
+    result = bnb.solve(instance, node_limit=30_000)
+    assert instance.evaluate(result.schedule) == result.objective >= result.lower_bound
+    assert "guided beam" in result.stats.phases
+
+
+def test_a_resumed_run_does_not_cool_again(tmp_path):
+    instance, options = flowshop.uniform(70), {"node_limit": 30_000, "checkpoint": tmp_path / "run"}
+    assert "guided beam" in bnb.solve(instance, **options).stats.phases
+    assert "guided beam" not in bnb.solve(instance, **options).stats.phases
+
+
+def test_prices_that_are_not_numbers_give_no_false_bound():
+    shop = encode(flowshop.uniform(4)).shop
+    with pytest.raises(TooLarge):
+        lag_bound(shop, Control(), np.full(4, np.nan), np.zeros(5), 1, np.ones(5, int))

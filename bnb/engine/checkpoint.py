@@ -67,6 +67,12 @@ class CheckpointFile:
 
     def write(self, header: Mapping[str, Any], arrays: Arrays, begun: float) -> None:
         """Replace the file. `begun` is the monotonic time at which the caller set about it."""
+        self._store(header, arrays)
+        now = time.monotonic()
+        pause = min(max((now - self._opened) / 5, MIN_PAUSE), MAX_PAUSE)
+        self._next_write = now + max(pause, PAUSE_PER_WRITE * (now - begun))
+
+    def _store(self, header: Mapping[str, Any], arrays: Arrays) -> None:
         stream = io.BytesIO()
         stream.write(json.dumps({**header, "arrays": list(arrays)}).encode() + b"\n")
         for array in arrays.values():
@@ -78,9 +84,24 @@ class CheckpointFile:
             raise OSError(
                 error.errno, f"cannot write the checkpoint: {error.strerror}", self.name
             ) from None
-        now, self._is_tidy = time.monotonic(), True
-        pause = min(max((now - self._opened) / 5, MIN_PAUSE), MAX_PAUSE)
-        self._next_write = now + max(pause, PAUSE_PER_WRITE * (now - begun))
+        self._is_tidy = True
+
+
+class InnerFile(CheckpointFile):
+    """The checkpoint of a run within a run. It stays in memory, and is a part of the outer one."""
+
+    def __init__(self, name: str, header: dict[str, Any] | None, arrays: Arrays) -> None:
+        super().__init__(name)
+        self.header, self.arrays = header, arrays
+
+    def read(self) -> tuple[dict[str, Any], Arrays] | None:
+        if self.header is None:
+            return None
+        return self.header, {name: array.copy() for name, array in self.arrays.items()}
+
+    def _store(self, header: Mapping[str, Any], arrays: Arrays) -> None:
+        self.header = json.loads(json.dumps({**header, "format": FORMAT_VERSION}))
+        self.arrays = {name: np.array(array) for name, array in arrays.items()}
 
 
 def _preamble(body: bytes | memoryview, version: int = FORMAT_VERSION) -> bytes:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnb._version import __version__
-from bnb.engine.checkpoint import CheckpointFile
+from bnb.engine.checkpoint import CheckpointFile, InnerFile
 from bnb.engine.fingerprint import fingerprint
 from bnb.engine.frontier import Open
 from bnb.engine.options import Options
@@ -43,11 +43,13 @@ class SavedSearch(NamedTuple):
 
 
 class Checkpoint:
-    def __init__(self, run: Run, encoding: Encoding[Any], log: StageLog) -> None:
+    def __init__(
+        self, run: Run, encoding: Encoding[Any], log: StageLog, file: InnerFile | None = None
+    ) -> None:
         """Restore `run` and `log` from the file, if there is one."""
         options = run.options
         assert options.checkpoint is not None
-        self._file = CheckpointFile(options.checkpoint)
+        self._file = file or CheckpointFile(options.checkpoint)
         self._encoding, self._log, restricted = encoding, log, options.prune is not None
         self._searches: list[SavedSearch] = []  # the latest last
         self._identity = {
@@ -59,7 +61,8 @@ class Checkpoint:
         }
         self._fingerprint = fingerprint(options.prune) if restricted else None
         self.transcript = Transcript(run.control) if restricted else None
-        self.earlier_runs = 0
+        self.earlier_runs, self.has_gained = 0, False  # in this run, as of its last save
+        self.parts: dict[str, InnerFile] = {}  # of a reduction, until they are solved
         self._rests_on_one_numbering = False  # some of the proof, as the hook had read no machine
         self._nodes: Arrays = {}  # as they were read
         self._has_continued = False  # a search from those
@@ -71,6 +74,9 @@ class Checkpoint:
                 self._warn(run, "the prune hook to be asked about what the checkpoint holds")
                 raise
         self._standing = run.objective, run.lower_bound
+
+    def file_of(self, part: str) -> InnerFile:
+        return self.parts.setdefault(part, InnerFile(self._file.name, None, {}))
 
     def open_nodes(self, space: str, cutoff: int) -> list[Open] | None:
         """The nodes from which a search can go on, or None if it must begin at the root."""
@@ -101,6 +107,8 @@ class Checkpoint:
         arrays = {**states, **nodes} if run.best is None else {**states, **nodes, "plan": run.best}
         if self.transcript is not None:
             arrays |= self.transcript.to_arrays()
+        for part, file in self.parts.items():
+            arrays |= {f"{part}/{name}": array for name, array in file.arrays.items()}
         header = {
             **self._identity,
             "bnb": __version__,
@@ -114,11 +122,13 @@ class Checkpoint:
             "runs": self.earlier_runs + 1,
             "stages": stages,
             "searches": [kept[:2] for kept in searches],
+            "parts": {part: file.header for part, file in self.parts.items()},
         }
         self._file.write(header, arrays, begun)
+        self.has_gained = self._has_gained(run, nodes)
         if last and self._log.left_out:
             self._warn(run, f"the stage {self._log.left_out[0]!r}, without which a proof is slower")
-        elif last and not self._has_gained(run, nodes):
+        elif last and not self.has_gained:
             self._warn(run, "this run to gain anything for its checkpoint")
 
     def _has_gained(self, run: Run, nodes: Arrays) -> bool:
@@ -196,6 +206,10 @@ class Checkpoint:
         else:
             searches = header["searches"]
             self._log.restore(header["stages"], arrays)
+        for part, inner in header.get("parts", {}).items():
+            own = (name for name in arrays if name.startswith(f"{part}/"))
+            saved = {name.removeprefix(f"{part}/"): arrays[name] for name in own}
+            self.parts[part] = InnerFile(self._file.name, inner, saved)
         for index, (space, cutoff) in enumerate(searches):
             self._searches.append(SavedSearch(space, cutoff, unpack(index, arrays)))
         if hook:

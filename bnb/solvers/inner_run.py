@@ -13,7 +13,7 @@ from bnb.solvers.run import PlanRun
 
 
 class InnerRun(PlanRun):
-    """It has no hooks and no checkpoint. `limits` are options of its own."""
+    """It has no hooks. `limits` are options of its own."""
 
     def __init__(self, outer: PlanRun, instance: Instance, **limits: Any) -> None:
         given = outer.options

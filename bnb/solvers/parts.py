@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,7 +14,10 @@ from bnb.solvers.encoding import Plan, plan_of
 from bnb.solvers.inner_run import InnerRun
 from bnb.solvers.reduction import Part, Reduction
 from bnb.solvers.run import PlanRun
-from bnb.solvers.solver import StateT
+
+if TYPE_CHECKING:
+    from bnb.engine.checkpoint import InnerFile
+    from bnb.solvers.checkpoint import Checkpoint
 
 MEMORY_SHARE = 15 / 16  # the outer run needs little meanwhile
 
@@ -26,6 +29,7 @@ class Standing:
     plan: Plan
     bound: int = 0
     is_solved: bool = False
+    steps: int = 0  # rises whenever its own checkpoint has gained
 
 
 class Parts:
@@ -81,15 +85,33 @@ class ReducingRun(PlanRun):
 
 
 class PartRun(InnerRun, ReducingRun):
-    """Its phases and its kept states count as the outer run's."""
+    """Its phases count as the outer run's, and its checkpoint is kept within that one's."""
 
     def __init__(self, parts: Parts, index: int, **limits: Any) -> None:
         self._parts, self._part = parts, parts.reduction.parts[index]
         self._state = parts.standings[index]
-        super().__init__(parts.run, self._part.instance, **limits)
+        super().__init__(
+            parts.run, self._part.instance, checkpoint=parts.run.options.checkpoint, **limits
+        )
 
-    def keep(self, name: str, state: StateT) -> StateT:
-        return self._parts.run.keep(f"{_name(self._part)} {name}", state)
+    def try_out(self) -> None:
+        super().try_out()
+        self.save(last=True)
+        if self._state.is_solved and self._outer._checkpoint is not None:
+            self._outer._checkpoint.parts.pop(_name(self._part), None)
+
+    def save(self, last: bool) -> None:
+        checkpoint = self._checkpoint
+        super().save(last)
+        self._state.steps += checkpoint is not None and checkpoint.has_gained
+
+    def _open_checkpoint(self, file: "InnerFile | None" = None) -> "Checkpoint":
+        assert self._outer._checkpoint is not None
+        return super()._open_checkpoint(self._outer._checkpoint.file_of(_name(self._part)))
+
+    def _on_poll(self) -> None:
+        self.save(last=False)
+        super()._on_poll()
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:

@@ -27,6 +27,7 @@ from bnb.solvers.rules import Common
 from bnb.solvers.solver import Solver, StateT
 
 if TYPE_CHECKING:
+    from bnb.engine.checkpoint import InnerFile
     from bnb.solvers.checkpoint import Checkpoint
 
 MOST_BUILT_AT_ONCE = 20_000  # jobs, whose operations take about 20 ms to build
@@ -77,9 +78,7 @@ class PlanRun(KernelRun):
         if (initial := read_initial(options.initial, self.encoding)) is not None:
             self._start_from(initial)
         if options.checkpoint is not None:
-            from bnb.solvers.checkpoint import Checkpoint  # slow to import
-
-            self._checkpoint = Checkpoint(self, self.encoding, self._log)
+            self._checkpoint = self._open_checkpoint()
             # Or every run would spend its time on the same random choices.
             self.seed = (self.seed + self._checkpoint.earlier_runs * SEED_STRIDE) % 2**63
             self.save(last=False)  # a path that cannot be written fails now
@@ -206,6 +205,11 @@ class PlanRun(KernelRun):
         self.nodes += sweep.nodes
         self.count(counts)
         return found
+
+    def _open_checkpoint(self, file: "InnerFile | None" = None) -> "Checkpoint":
+        from bnb.solvers.checkpoint import Checkpoint  # slow to import
+
+        return Checkpoint(self, self.encoding, self._log, file)
 
     def _start_from(self, table: Timetable) -> None:
         self.offer(self.encoding.plan(table))

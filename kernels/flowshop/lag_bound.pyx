@@ -30,11 +30,12 @@ def lag_bound(Shop shop not None, Control control not None, prices, worths, int6
     """`worths` and `cells` are by position. Any values give a valid bound."""
     cdef int n_jobs = shop.n_jobs, position, job, cell
     reach = int(np.abs(shop.times).sum(axis=1).max()) + shop.first_lag + tick * (max(cells) + 1)
-    if 8 * PARTS * n_jobs * (n_jobs * reach + np.abs(prices).max()) >= NEVER:
+    if not 8 * PARTS * n_jobs * (n_jobs * reach + np.abs(prices).max()) < NEVER:  # or is NaN
         raise TooLarge("the times are too large for the labels")
     # A unit of lag holds up the next job, and at most what that one's lag does.
     falling = np.arange(n_jobs + 1) * PARTS
-    capped = np.append(np.rint(PARTS * np.clip(worths[:n_jobs], 0, n_jobs)), 0) + falling
+    worths = np.nan_to_num(worths[:n_jobs]).clip(0, n_jobs)
+    capped = np.append(np.rint(PARTS * worths), 0) + falling
     cdef const int64_t[::1] worth = (
         np.minimum.accumulate(capped[::-1])[::-1] - falling
     ).astype(np.int64)

@@ -4,6 +4,9 @@ Two jobs of a family are siblings, and twins if their lengths and releases agree
 """
 
 cimport cython
+from libc.stdint cimport uint64_t
+
+from bnb.kernels.runtime.random cimport random_word
 
 import numpy as np
 
@@ -14,9 +17,24 @@ cdef class Families:
         cdef int job, other, place, n_jobs = shop.n_jobs
         self.shop = shop
         self.family = family = np.arange(n_jobs, dtype=np.int32)
+        # A hash of each job's row and column spares comparing all but true siblings.
+        cdef uint64_t[:, ::1] salt = np.empty((2, n_jobs), np.uint64)
+        cdef uint64_t random = 0
+        for job in range(n_jobs):
+            salt[0, job], salt[1, job] = random_word(&random), random_word(&random)
+        cdef uint64_t[::1] hashes = np.zeros(n_jobs, np.uint64)
+        cdef uint64_t own_entries
+        for job in range(n_jobs):
+            for other in range(n_jobs):
+                hashes[job] += salt[0, other] * shop.setup[job][other] * (job != other)
+                hashes[other] += salt[1, job] * shop.setup[job][other] * (job != other)
         for job in range(n_jobs):
             for other in range(job):
-                if self.family[other] == other and are_siblings(shop, job, other):
+                own_entries = shop.setup[job][other] * (
+                    salt[0, other] + salt[1, other] - salt[0, job] - salt[1, job]
+                )
+                if (self.family[other] == other and hashes[job] - hashes[other] == own_entries
+                        and are_siblings(shop, job, other)):
                     self.family[job], self.has_siblings = other, True
                     break
         cdef const Py_ssize_t[::1] order = np.lexsort((*shop.arrays[:2], family))

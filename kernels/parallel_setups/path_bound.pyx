@@ -33,7 +33,7 @@ def path_bound(Control control not None, release, length, setup, int horizon, pr
     if PARTS * <int64_t>horizon > -LOWEST // (2 * LANES):
         raise TooLarge("the horizon is too long for the labels")
     # No job is then worth running past the horizon.
-    whole = np.rint(PARTS * np.clip(prices, -horizon, horizon)).astype(np.int32)
+    whole = np.rint(PARTS * np.nan_to_num(prices).clip(-horizon, horizon)).astype(np.int32)
     cheapest = Pass(control, release, length, setup, horizon, whole).run()
     return -((whole.sum(dtype=np.int64).item() - paths * cheapest) // PARTS)
 

@@ -11,7 +11,8 @@ cdef class PrefixTree(Tree):
     """The base of this problem's trees. A key begins with the jobs placed; a label is a Prefix.
 
     The trees' other rules cut only prefixes of no optimal schedule at all, and below any state
-    lies its best completion. So ties in the dominance here are safe beside them.
+    lies its best completion. So ties in the dominance here are safe beside them. The order of
+    families is an exception, for which TurnTree makes up.
     """
 
     cdef void lay_out(self, Shop shop, int extra_key_size, int extra_size):

@@ -44,10 +44,11 @@ cdef class TurnTree(PrefixTree):
             return self.n_jobs
         if machines[0].free != IDLE or self.shop.numbered:
             return 0
-        if index:
+        if index:  # it would close the empty machines, which are first
             return 0 if self.may_stay_empty and machines[index].free != IDLE else self.n_jobs
         if machines[0].number == 0:
             return 0
+        # Empty machines take their first jobs in rising order.
         return machines[index_of(self, state, machines[0].number - 1)].last + 1
 
     cdef Machine* take_turn(self, const void* state, Move move, void* child) noexcept nogil:

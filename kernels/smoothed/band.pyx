@@ -127,6 +127,8 @@ cdef class Band:
                             to_label(self, cost + offset[head] - offset[row])
                         )
                         count += 1
+                # The source has room for all its arcs, which many machines need.
+                block.n_arcs = count if block.cell == self.source else self.most_arcs
                 sample(self, block, candidates, count, self.arcs + index * self.most_arcs, &random)
                 label_block(self, block, self.arcs + index * self.most_arcs)
         self.control.check()
@@ -184,11 +186,11 @@ cdef inline void reach_all(Band band, const Arc* arcs, int count, int32_t* least
 
 cdef vectorised sample(Band band, Block* block, const Arc* candidates, int count, Arc* kept,
                        uint64_t* random) noexcept nogil:
-    """Keep the arcs of least key, which is their least excess in any lane, less a draw."""
+    """Keep up to `n_arcs` of least key, which is an arc's least excess in any lane, less a draw."""
     cdef int32_t least[LANES]
     cdef int32_t bins[BINS]
     cdef int32_t* values = &band.values[0, 0]
-    cdef int32_t excess, key, threshold = 0, room = band.most_arcs
+    cdef int32_t excess, key, threshold = 0, room = block.n_arcs
     cdef uint64_t dice = random_word(random)
     cdef int index
     reach_all(band, candidates, count, least)

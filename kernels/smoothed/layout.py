@@ -33,7 +33,7 @@ class Rows(NamedTuple):
 
 
 class Blocks(NamedTuple):
-    """Runs of a row's cells, which share their arcs. Those must lead to earlier blocks."""
+    """Runs of a row's cells that share their arcs. The source's comes last: arcs lead to earlier blocks."""
 
     row: Indices
     clock: Indices

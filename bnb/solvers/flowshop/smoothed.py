@@ -51,7 +51,11 @@ class SmoothedLags(SmoothedDual):
         self.tick = tick = max(int(wanted), 1)
 
         def with_worth(cost: Floats, drift: Floats, second: Floats) -> Floats:
-            return cost + worth[:-1, None] * drift + (1 + worth[1:, None]) * second
+            for by_position, by_job in (worth[:-1], drift), (1 + worth[1:], second):
+                self.run.control.check()
+                cost = cost + by_position[:, None] * by_job
+            self.run.control.check()
+            return cost
 
         cost = np.arange(n_jobs, 0, -1.0)[:, None] * first
         excess = with_worth(cost + self.state.prices, drift, second)
@@ -59,6 +63,7 @@ class SmoothedLags(SmoothedDual):
         slack = tuning.open_slack[0] * self.state.temperature + tuning.open_slack[1] * typical
         is_open = np.pad(self._used | (excess <= excess.min(axis=0) + slack), (0, 1))
         is_open[n_jobs, n_jobs] = True
+        self.run.control.check()
 
         # A row must reach as far as the jobs on either side of it can move the lag.
         longest = np.where(is_open[:-1, :-1], np.maximum(abs(drift), second), 0).max(axis=1)
@@ -102,6 +107,7 @@ class SmoothedLags(SmoothedDual):
             return np.bincount(cells.row, flow * values)[:-1] / np.maximum(total, 1e-20)
 
         self._lags = mean(lag)
+        self.run.control.check()
         lag -= np.append(self._lags, 0)[cells.row]
         label = np.where(flow > 0, cells.label - band.rows.offset[cells.row], 0)
         spread = mean(lag * lag)

@@ -17,6 +17,7 @@ from bnb.solvers.lagrangian import Ascent, PricedNetwork
 from bnb.solvers.parallel_setups.local_search import LocalSearch
 from bnb.solvers.parallel_setups.params import Rule
 from bnb.solvers.parallel_setups.pricing import Pricing
+from bnb.solvers.parallel_setups.ticks import to_ticks
 from bnb.solvers.rules import Common
 
 
@@ -70,7 +71,7 @@ class ConstrainedPricing(Pricing[ClassGrids]):
         return np.append(super()._first_prices(), np.zeros(len(self._priced)))
 
     def lay_out(self, tick: int) -> ClassGrids:
-        ticks = self._to_ticks(tick, self.windows.earliest)
+        ticks = to_ticks(self.encoding, tick, self.span, self.windows.earliest)
         return ClassGrids(self.run.team, self.windows, ticks, self._pairs(tick))
 
     def _pairs(self, tick: int) -> Pairs | None:

@@ -1,7 +1,7 @@
 """What machine time is worth if jobs flow like a fluid, on one machine as fast as all together.
 
-Shortest first is then best. Its duals have a closed form (Goemans et al., 2002), and are close to
-the path relaxation's on a large instance.
+Shortest first then solves its time-indexed program (Goemans et al., 2002). That gives the duals in
+closed form, and they are close to the path relaxation's on a large instance.
 """
 
 import numpy as np

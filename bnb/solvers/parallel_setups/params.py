@@ -55,8 +55,11 @@ class Params:
 
     # The smoothed dual. A wider band is dearer, and less likely to miss a cheap path.
     fewest_smoothed: int = 50  # jobs: with fewer, the grid is priced as soon from a guess
+    few_for_smoothing: int = 90  # jobs: up to here it pays only on a grid that is crowded
+    crowded_wait: float = 2  # durations, of the mean job
     most_smoothed: int = 4000  # jobs: its tables are quadratic
-    most_proved: int = 300  # jobs: beyond, a step on the grid gains less than a wider beam
+    most_proved: int = 300  # jobs: beyond, a step on the grid gains less than a wider beam,
+    provable_gap: float = 15  # unless the gap is within so many durations
     moves_before_smoothing: int = 100_000  # of the annealing
     smoothed_ticks: int = 64  # in a duration, at least, unless that takes more than
     most_smoothed_cells: int = 10**8  # jobs times ticks
@@ -64,7 +67,7 @@ class Params:
     first_entropy: float = 3  # temperatures, which a choice of successors takes off a job's cost
     open_slack: tuple[float, float] = 4, 1.5  # temperatures and durations, for a job's window
     least_use: float = 1e-3  # of a job's likeliest stage: one with less may leave its window
-    awaited_jobs: int = 16  # the next to open, for which a machine may wait any time
+    awaited_jobs: int = 16  # beyond one a machine: the next to open, which are worth any wait
     guide_lead: int = 2  # stages, as a setup may lie between a free machine and a start
     warm_step: float = 0.2  # durations: the grid's first step from its prices
 
@@ -82,7 +85,9 @@ class Params:
     most_steps: int = 6  # for each job and step of a stride
     easy_gap: float = 1.2  # durations, for each `easy_jobs`: searching then beats pricing on
     easy_jobs: int = 60
-    stall: float = 0.1  # durations: a stride that gains no more is the last
+    stall: float = 0.1  # durations: a stride that gains no more is the last,
+    far_gap: float = 4  # unless the gap is so many times the easy one:
+    far_patience: int = 3  # then it takes so many in a row
 
     # Grids under constraints. They cannot be filtered, so only the hard instances are priced fully.
     most_pairs: int = 300  # precedences that get a price: the r-algorithm is quadratic in them
@@ -109,7 +114,6 @@ class Params:
     repricings: int = 6  # of a network, after which its prices have settled
 
     # The network by place.
-    few_for_places: int = 80  # jobs: it is then priced as soon without the smoothed dual
     most_for_places: int = 300  # jobs: its arcs are cubic in them
     most_ignored_wait: float = 2  # durations, of all jobs together: its bound loses a multiple
 

@@ -62,15 +62,16 @@ class Places(NamedTuple):
             durations[:-1][families.never_followed()] = INFINITE
 
         # After the source come the places, falling, each with its jobs and then its opening.
+        first_node = 1 + layer * np.arange(most + 1, -1, -1)  # by place; at 0, the sink
         places = np.arange(most + 1, 0, -1).repeat(layer)
         job = np.tile(np.arange(layer), most + 1)
-        heads, degrees = [(most - counts + 1) * layer], [[len(counts)]]
+        heads, degrees = [first_node[counts + 1] + n_jobs], [[len(counts)]]
         for place in range(most, 0, -1):
             run.control.check()
             allowed = durations <= (cutoff - 1) // place
-            heads.append((allowed.nonzero()[1] + (most - place + 1) * layer + 1).astype(np.int32))
+            heads.append((first_node[place] + allowed.nonzero()[1]).astype(np.int32))
             degrees.append(allowed.sum(axis=1))
-        heads.append(np.full(layer, len(job) + 1))
+        heads.append(np.full(layer, first_node[0]))
         degrees += [[1] * layer, [0]]
         return PathNetwork(
             run.team,

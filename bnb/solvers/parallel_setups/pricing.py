@@ -5,24 +5,22 @@ from abc import ABC, abstractmethod
 from typing import Generic, TypeVar
 
 from bnb.engine.pipeline import Stages
-from bnb.kernels.arrays import Floats, Mask, Values
+from bnb.kernels.arrays import Floats
 from bnb.kernels.lagrangian.network import PathNetwork
 from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
 from bnb.kernels.lagrangian.subgradient import Relaxation
 from bnb.kernels.parallel_setups.families import Families
 from bnb.kernels.parallel_setups.grid import TimeGrid
 from bnb.kernels.parallel_setups.network import build_network
-from bnb.kernels.runtime.control import INFINITE, TooLarge
+from bnb.kernels.runtime.control import INFINITE
 from bnb.solvers.lagrangian import Ascent
 from bnb.solvers.parallel_setups.guess import guess_prices
 from bnb.solvers.parallel_setups.local_search import LocalSearch
 from bnb.solvers.parallel_setups.params import Rule
-from bnb.solvers.parallel_setups.ticks import Ticks, choose_ticks, to_ticks
+from bnb.solvers.parallel_setups.ticks import choose_ticks, to_ticks
 from bnb.solvers.rules import Common
 
 GridT = TypeVar("GridT", bound=Relaxation)
-
-MAX_CEILING = 2**58  # leaves a grid's labels room in 64 bits
 
 
 class Pricing(ABC, Generic[GridT]):
@@ -70,20 +68,13 @@ class Pricing(ABC, Generic[GridT]):
     @abstractmethod
     def lay_out(self, tick: int) -> GridT: ...
 
-    def _to_ticks(
-        self, tick: int, earliest: Values | None = None, barred: Mask | None = None
-    ) -> Ticks:
-        ticks = to_ticks(self.encoding, tick, self.span, earliest, barred)
-        if ticks.ceiling * self.encoding.timing.n_machines > MAX_CEILING:
-            raise TooLarge("the times are too large for a grid's labels")
-        return ticks
-
     def _ascend(self, ascent: Ascent) -> Stages:
         run, params, method, n_jobs = self.run, self.params, self.method, self.grid.n_prices
         stride, before = max(params.stride, n_jobs // params.jobs_per_stride_step), -math.inf
         easy = params.easy_gap * max(self.grid.n_jobs / params.easy_jobs, 1) * self.duration
         # No relaxation passes the annealer's plan, even if a prune hook has refused it.
         target = min(run.cutoff, self.local_search.cost)
+        flat_strides = 0
         while True:
             method.run(self.grid, 1, target)
             run.raise_bound(method.bound)
@@ -94,8 +85,10 @@ class Pricing(ABC, Generic[GridT]):
             steps, stalled = ascent.steps, False
             if steps % stride == 0:
                 # The first steps only learn the shape of the dual, and may gain nothing.
-                stalled = steps > n_jobs and method.value - before <= params.stall * self.duration
-                before = method.value
+                is_flat = steps > n_jobs and method.value - before <= params.stall * self.duration
+                before, flat_strides = method.value, flat_strides + 1 if is_flat else 0
+                is_far = target - method.value > params.far_gap * easy
+                stalled = flat_strides >= (params.far_patience if is_far else 1)
             is_easy = target - method.bound <= easy * run.uses(Common.SHORTCUT)
             is_spent = steps > params.most_steps * (n_jobs + params.stride)
             if is_easy or is_spent or stalled or method.settled:
@@ -130,5 +123,5 @@ class PlainPricing(Pricing[TimeGrid]):
     def lay_out(self, tick: int) -> TimeGrid:
         shop = self.encoding.shop
         barred = None if self.families is None else self.families.never_followed()
-        ticks = self._to_ticks(tick, barred=barred)
+        ticks = to_ticks(self.encoding, tick, self.span, barred=barred)
         return TimeGrid(self.run.team, ticks, shop.n_jobs, shop.n_machines)

@@ -43,12 +43,17 @@ class Routes:
         return places if waits <= params.most_ignored_wait * duration else None
 
     def smooth(self) -> Stages:
-        is_few = self.n_jobs <= self.params.few_for_places and self.run.uses(Common.SHORTCUT)
-        if is_few and self.places is not None:
-            return
+        params, local_search = self.params, self.local_search
+        if self.n_jobs <= params.few_for_smoothing and self.run.uses(Common.SHORTCUT):
+            duration = self.encoding.shop.mean_duration(local_search.plan)
+            if self.places is not None or local_search.mean_wait < params.crowded_wait * duration:
+                return
         dual = SmoothedPaths(self.local_search, self.families)
         yield from dual.cool()
-        if self.n_jobs > self.params.most_proved:
+        gap = self.run.cutoff - self.run.lower_bound
+        if self.n_jobs > params.most_proved and (
+            gap > params.provable_gap * dual.typical_time or self.n_jobs > params.most_items
+        ):
             yield from dual.refine(INFINITE, self.local_search.anneal)
         self._warm_prices = dual.state.prices
         self.local_search.best()

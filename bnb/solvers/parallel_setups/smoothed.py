@@ -43,12 +43,14 @@ class SmoothedPaths(SmoothedDual):
         self.margins = typical_setups(encoding, plan) / 2  # of a job, on either side
         lengths = np.maximum(encoding.processing + 2 * self.margins, tick / 2)
         times = np.arange(self.horizon + 1.0) * tick
-        worth = worth_of_time(encoding.release + lengths / 2, lengths, self.paths, times)
+        middles = encoding.release + lengths / 2  # a job's work arrives as one machine can do it
+        worth = worth_of_time(middles, lengths, self.paths, times.clip(middles.min()))
         worth = moving_mean(worth, int(duration / tick)) * tick
         temperature = tuning.first_temperature * duration
         start = Cooling(np.zeros(n_jobs), worth.cumsum() - worth.sum(), temperature)
         super().__init__(local_search.run, start, duration, memory)
 
+        self.run.control.check()
         rounded = in_ticks(encoding, tick)[:3]
         self.release, self.length, self.setup = (
             each.clip(max=self.horizon).astype(np.int32) for each in rounded
@@ -68,13 +70,16 @@ class SmoothedPaths(SmoothedDual):
     def _costs(self) -> tuple[Values, Floats]:
         """By job and stage: a start, and what the end and the machine's time then cost."""
         start = np.maximum(np.arange(0, self.horizon, STAGE), self.release[:, None])
-        end, margin = start + self.length[:, None], (self.margins[:, None] / self.tick + 0.5) // 1
-        after, before = (end + margin).astype(np.int64), (start - margin).astype(np.int64)
-        return start, end * float(self.tick) + self._trend_at(after) - self._trend_at(before)
+        end = start + self.length[:, None]
+        margin = np.rint(self.margins / self.tick).clip(max=self.horizon).astype(np.int32)[:, None]
+        cost = end * float(self.tick) + self._trend_at(end + margin)
+        self.run.control.check()
+        return start, cost - self._trend_at(start - margin)
 
     def _windows(self) -> tuple[Values, Values]:
         """Each job's first and last start. They take in any time at which its price would pay."""
         tuning, (start, cost) = self.tuning, self._costs()
+        self.run.control.check()
         cost += self.state.prices[:, None]
         least = cost.min(axis=1)
         slack = tuning.open_slack[0] * self.state.temperature
@@ -89,6 +94,7 @@ class SmoothedPaths(SmoothedDual):
         offset = np.append(low * self.tick + self._trend_at(low + self.length), self.state.trend[0])
         ends = (np.pad(each, (0, 2)).astype(np.int32) for each in (low, high))
         rows = Rows(next(ends), next(ends), np.append(offset, 0), source=n_jobs)
+        self.run.control.check()
 
         # Here every step takes a tick. A block is no wider than its shortest, so it needs only
         # blocks that end later.
@@ -99,9 +105,10 @@ class SmoothedPaths(SmoothedDual):
         order = np.lexsort((-clock - width, row == n_jobs))
         stage = ((clock + np.append(self.length, 0)[row]) // STAGE).astype(np.int32)
         blocks = Blocks(row[order], clock[order], width[order], stage[order])
+        self.run.control.check()
 
         # A machine may wait a little for any job, and for as long as it takes for the next few.
-        earlier = np.searchsorted(np.sort(low), low) - self.tuning.awaited_jobs
+        earlier = np.searchsorted(np.sort(low), low) - self.tuning.awaited_jobs - self.paths
         opens = np.where(earlier > 0, np.sort(low)[earlier.clip(0)], 0)
         opens = opens - 2 * STAGE - self.typical_time / self.tick
         ticks = np.arange(stage.max() + 1)[:, None] * STAGE
@@ -114,6 +121,7 @@ class SmoothedPaths(SmoothedDual):
     def _cells(self, band: Band) -> Cells:
         """The jobs' cells. A label is what follows the job."""
         row, clock, label, flow = band.cells()
+        self.run.control.check()
         label = np.nan_to_num(label - clock * float(self.tick), posinf=0)
         return Cells(row[:-2], clock[:-2], label[:-2], flow[:-2])
 
@@ -128,23 +136,26 @@ class SmoothedPaths(SmoothedDual):
         state, cells, reach = self.state, self._cells(band), int(self.typical_time / self.tick)
         end = cells.clock + self.length[cells.row]
         flow = np.bincount(end // STAGE, cells.flow)
-        if (busy := flow > self.tuning.least_use).any():
+        if (busy := flow > self.tuning.least_use).sum() > 1:
             when = np.bincount(end // STAGE, cells.flow * end)[busy] / flow[busy]
             onward = np.bincount(end // STAGE, cells.flow * cells.label)[busy] / flow[busy]
-            worth = np.diff(np.interp(np.arange(self.horizon + 1), when, onward))
+            ticks, slopes = np.arange(self.horizon), np.diff(onward) / np.diff(when)
+            worth = np.append(slopes, 0)[np.searchsorted(when[1:], ticks)]
             worth = moving_mean(moving_mean(worth, reach), reach).clip(0)
             state.trend = (state.trend + np.append(0, worth.cumsum()) - worth.sum()) / 2
+        self.run.control.check()
         used = usage >= self.tuning.least_use * usage.max(axis=0) + 1e-30
         starts = np.arange(len(usage))[:, None] * STAGE
         self._used = np.where(used, starts, self.horizon).min(axis=0), (used * starts).max(axis=0)
 
     def _bound(self) -> int:
         run, tick, prices = self.run, self.tick, self.state.prices
-        if (items := count_items(self.encoding, tick)) == len(prices):
+        instant = np.flatnonzero(self.length == 0)
+        if np.count_nonzero(self.setup[np.ix_(instant, instant)] == 0) == len(instant):
             times = self.release, self.length, self.setup, self.horizon
             return tick * path_bound(run.control, *times, prices / tick, self.paths)
         # Some jobs can follow each other in no time, which only the grid allows for.
-        if items > self.tuning.most_items:
+        if count_items(self.encoding, tick) > self.tuning.most_items:
             raise TooLarge("too many jobs take no time")
         grid = TimeGrid(run.team, to_ticks(self.encoding, tick, self.span), len(prices), self.paths)
         (method := Subgradient(prices)).run(grid, 1, run.cutoff)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from bnb.kernels.arrays import Indices, Mask, Values
+from bnb.kernels.runtime.control import TooLarge
 from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
 from bnb.solvers.parallel_setups.params import Params
 
+MAX_CEILING = 2**58  # leaves a grid's labels room in 64 bits
 MOST_TRACED = 300  # jobs of no length: finding their runs is cubic
 OVERRUN = 4  # a network's last tick is at most this many horizons
 
@@ -90,35 +92,43 @@ def to_ticks(
     """Round the times down to multiples of `tick`, with a horizon at `span`.
 
     Where constraints give later `earliest` starts, those serve as the releases. `barred` says by
-    job and follower which arcs to leave out.
+    job and follower which arcs to leave out. Raises TooLarge if the times overflow a label.
     """
     horizon = span // tick + 1
     beyond = OVERRUN * horizon + 1
     release, length, setup, exact = in_ticks(encoding, tick, earliest)
     allowed = ~np.eye(len(length), dtype=np.bool_) & (True if barred is None else ~barred)
+    job, place = _items(length, allowed & (setup == 0))
+    item_setup = setup[np.ix_(job, job)]
+    next_place = np.where(item_setup == 0, place[:, None] + 1, 1)
+    has_arc = allowed[np.ix_(job, job)] & ((place == 0) | (place == next_place))
 
-    lasting, instant = np.flatnonzero(length), np.flatnonzero(length == 0)
-    places = _count_places((allowed & (setup == 0))[np.ix_(instant, instant)])
-    later, index = np.nonzero(np.arange(places.max(initial=0))[:, None] < places)
-    job, place = np.append(lasting, instant[index]), np.append(np.zeros(len(lasting)), later + 1)
-    setup = setup[np.ix_(job, job)]
-    next_place = np.where(setup == 0, place[:, None] + 1, 1)
-    allowed = allowed[np.ix_(job, job)] & ((place == 0) | (place == next_place))
     longest_path = (beyond // max(int(length.min()), 1) + 1) * (int(place.max()) + 1)
+    ceiling = max(longest_path, encoding.shop.n_jobs) * (beyond + horizon) * tick
+    if ceiling * encoding.timing.n_machines > MAX_CEILING:
+        raise TooLarge("the times are too large for a grid's labels")
     return Ticks(
         tick=tick,
         exact=exact,
         horizon=horizon,
         limit=OVERRUN * horizon,
-        last_tick=int(release.max() + length.sum() + setup.max(axis=0)[: len(length)].sum()),
+        last_tick=int(release.max() + length.sum() + setup.max(axis=0).sum()),
         longest_setup=int(setup.max()),
         longest_path=longest_path,
-        ceiling=max(longest_path, encoding.shop.n_jobs) * (beyond + horizon) * tick,
+        ceiling=ceiling,
         job=job.astype(np.int32),
         release=release[job].astype(np.int32),
         length=length[job].astype(np.int32),
-        setup=np.where(allowed, setup, beyond).clip(max=beyond).astype(np.int32),
+        setup=np.where(has_arc, item_setup, beyond).clip(max=beyond).astype(np.int32),
     )
+
+
+def _items(length: Values, follows_at_once: Mask) -> tuple[Values, Values]:
+    """Each item's job and place. A job that lasts has place 0."""
+    lasting, instant = np.flatnonzero(length), np.flatnonzero(length == 0)
+    counts = _count_places(follows_at_once[np.ix_(instant, instant)])
+    jobs = [lasting, *(instant[counts > earlier] for earlier in range(counts.max(initial=0)))]
+    return np.concatenate(jobs), np.arange(len(jobs)).repeat([len(each) for each in jobs])
 
 
 def count_items(encoding: ParallelSetupsEncoding, tick: int) -> int:

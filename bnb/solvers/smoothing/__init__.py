@@ -1,1 +1,1 @@
-"""Prices and schedules for large instances, from a smoothed dual. See docs/large.md."""
+"""Prices and schedules for large instances. See docs/hard-instances.md."""

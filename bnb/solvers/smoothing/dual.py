@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from bnb.solvers.smoothing.ascent import Climber, mean_size, preconditioner
 from bnb.solvers.smoothing.params import Params
 from bnb.solvers.solver import Context
 
+LEAST_PLACE_BYTES = 1000  # in a beam
 JOBS_PER_PLACE = 100  # whose links take as much memory as a place in a beam otherwise does
 
 
@@ -29,7 +31,8 @@ class Cooling:
     prices: Floats
     trend: Floats
     temperature: float
-    steps: int = 0  # bands so far
+    steps: int = 0  # bands, until it is cold
+    is_cold: bool = False
 
 
 def moving_mean(values: Floats, reach: int) -> Floats:
@@ -53,7 +56,8 @@ class SmoothedDual(ABC):
             raise MemoryError("no room for the smoothed dual")
         self.state = run.keep(f"smoothed dual {len(start.trend)}", start)
         self._climber, self._arcs = Climber(self.params), self.params.arcs
-        self._widest = 0  # beam that there is room for
+        self._seeds = count(run.seed + self.state.steps)
+        self._widest = run.control.spare() // LEAST_PLACE_BYTES  # beam that there is room for
         self._band: Band | None = None
         self._usage: Floats | None = None
 
@@ -78,15 +82,15 @@ class SmoothedDual(ABC):
 
     def cool(self) -> Stages:
         params, state = self.params, self.state
-        while True:
+        while not state.is_cold:
             for _ in range(params.most_rounds):
+                state.steps += 1
                 if self._climb():
                     break
             if state.temperature <= params.useful * self.typical_time:
                 yield from self._harvest(params.first_width)
-            if state.temperature <= params.coldest * self.typical_time:
-                return
-            state.temperature *= params.cooling
+            state.is_cold = state.temperature <= params.coldest * self.typical_time
+            state.temperature *= 1 if state.is_cold else params.cooling
 
     def refine(self, most_width: int, anneal: Callable[[int], None]) -> Stages:
         """Once it is cold: ever larger samples of the arcs, and ever wider beams.
@@ -97,10 +101,11 @@ class SmoothedDual(ABC):
         width = params.first_width * params.width_growth
         while width <= min(most_width, self._widest):
             if self.is_poor and run.uses(Common.HEURISTIC):
-                yield Stage("local search", anneal, params.moves_per_state * width * n_jobs)
+                yield Stage(
+                    "local search", anneal, params.moves_per_state * width * n_jobs, once=True
+                )
             self._arcs = min(2 * self._arcs, params.most_arcs)
-            self._climb()
-            yield from self._harvest(width)
+            yield Stage("smoothed dual", self._refine_once, width, once=True)
             width *= params.width_growth
 
     @property
@@ -108,11 +113,15 @@ class SmoothedDual(ABC):
         gap = self.run.cutoff - self.run.lower_bound
         return gap > self.params.poor_gap * len(self.state.prices) * self.typical_time
 
+    def _refine_once(self, width: int) -> Stages:
+        self._climb()
+        yield from self._harvest(width)
+
     def _climb(self) -> bool:
         """One round. Returns whether the prices have settled."""
         run, params, state = self.run, self.params, self.state
         centre, temperature, self._band = state.prices, state.temperature, None
-        (rows, blocks, arcs), seed = self._lay_out(), (run.seed + state.steps) % 2**64
+        (rows, blocks, arcs), seed = self._lay_out(), next(self._seeds) % 2**64
         course = self.tick, self.paths, temperature, self._arcs, seed
         self._band = band = Band(run.control, rows, blocks, arcs, centre, *course)
         del blocks, arcs
@@ -122,9 +131,11 @@ class SmoothedDual(ABC):
             len(centre),
             preconditioner(usage, self.demands, params),
         )
-        state.prices, state.steps = centre + temperature * move, state.steps + 1
+        state.prices = centre + temperature * move
         self._usage = self._find_usage(band)
+        run.control.check()
         self._learn(band, self._usage)
+        run.control.check()
         return mean_size(move) < params.settled_move and mean_size(slope) < params.settled_slope
 
     def _harvest(self, width: int) -> Stages:
@@ -136,8 +147,11 @@ class SmoothedDual(ABC):
     def _beam(self, width: int) -> None:
         assert self._band is not None and self._usage is not None
         tree = self._tree(self._band, self._usage)
-        self._widest = self.run.widest(tree) // (1 + tree.n_jobs // JOBS_PER_PLACE)
-        if (plan := self.run.seek(tree, min(width, self._widest))) is not None:
+        room = self.run.widest(tree) // (1 + tree.n_jobs // JOBS_PER_PLACE)
+        self._widest = min(
+            room, self.run.nodes_left() // (2 * tree.n_jobs)
+        )  # leaves some to search
+        if (width := min(width, self._widest)) and (plan := self.run.seek(tree, width)) is not None:
             self.run.offer(plan)
 
     def _guide(self, rows: Rows, labels: Floats, usage: Floats, lead: int) -> Guide:
@@ -148,10 +162,13 @@ class SmoothedDual(ABC):
         params, temperature = self.params, self.state.temperature
         later = usage[::-1].cumsum(axis=0)[::-1]
         later /= np.maximum(later[0], 1e-20)
+        self.run.control.check()
         overdue = (later < params.least_odds).cumsum(axis=0, dtype=np.float32)
         charges = params.overdue * overdue - np.log(np.maximum(later, params.least_odds))
+        self.run.control.check()
         ahead = np.minimum(np.arange(len(usage)) + lead, len(usage) - 1)
         is_open = (usage.cumsum(axis=0) > params.least_odds)[ahead] | (overdue > 0)
         margin = params.margin[0] * temperature + params.margin[1] * self.typical_time
         charges *= params.charge * temperature
+        self.run.control.check()
         return Guide(self.state.prices, rows, labels, charges, is_open, margin)
