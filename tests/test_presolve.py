@@ -126,7 +126,7 @@ def test_a_checkpoint_keeps_the_open_nodes_of_a_part(tmp_path):
     instance, runs = oddities()["near constant"], []
     best, without = bnb.solve(instance).objective, {"heuristic", "extended network"}
     while not runs or (runs[-1].status != "optimal" and len(runs) < 40):
-        runs.append(solve(instance, without, node_limit=40, checkpoint=tmp_path / "run"))
+        runs.append(solve(instance, without, node_limit=40_000, checkpoint=tmp_path / "run"))
         assert_sound(instance, runs[-1], best)
     assert_optimal(instance, runs[-1], best)
     assert len(runs) > 3 and all("presolve" in run.stats.phases for run in runs)

@@ -69,7 +69,7 @@ class SmoothedPaths(SmoothedDual):
 
     def _costs(self) -> tuple[Values, Floats]:
         """By job and stage: a start, and what the end and the machine's time then cost."""
-        start = np.maximum(np.arange(0, self.horizon, STAGE), self.release[:, None])
+        start: Values = np.maximum(np.arange(0, self.horizon, STAGE), self.release[:, None])
         end = start + self.length[:, None]
         margin = np.rint(self.margins / self.tick).clip(max=self.horizon).astype(np.int32)[:, None]
         cost = end * float(self.tick) + self._trend_at(end + margin)
