@@ -65,7 +65,7 @@ class Core:
         """Ever wider cores, for as long as they are much smaller than G2."""
         run, params, lags = self.run, self.params, self.lags
         lags.labelled()
-        bound, width = run.lower_bound, params.core_width * lags.n_jobs
+        bound, width = lags.method.bound, params.core_width * lags.n_jobs
         least = int(params.least_core_slack * lags.typical_time) + 1
         slack = lags.slack_for(params.core_lag_arcs * lags.n_jobs**2, least)
         while True:

@@ -136,7 +136,7 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
                 yield self._beam(lags, width)
         elif lags.network.n_arcs < params.small_network:
             yield self._beam(lags, params.small_width)
-        else:
+        elif not lags.layout.is_warm:
             for width in params.swollen_widths:
                 if lags.network.n_arcs > params.swollen_arcs * self.n_jobs**2:
                     yield self._beam(lags, width)
