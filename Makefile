@@ -10,7 +10,7 @@ demo: .venv/built.stamp
 	$(BIN)/bnb generate taillard --jobs 50 --seed 1328042058 | $(BIN)/bnb solve -
 
 test: .venv/test.stamp
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 lint: .venv/lint.stamp types
 	$(BIN)/ruff check .

@@ -47,6 +47,8 @@ def _shorten(local_search: LocalSearch) -> Reduction | None:
     as many long jobs as can each be a machine's last.
     """
     encoding, params = local_search.encoding, local_search.params
+    if encoding.processing.max() <= params.long_job * encoding.release.max():
+        return None
     machines, jobs = encoding.shop.n_machines, np.arange(encoding.shop.n_jobs, dtype=np.int32)
     lengths = np.sort(encoding.processing)
     work = (lengths + local_search.typical_setup + 1).cumsum()[:-1] / machines
