@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from bnb.kernels.lagrangian.builder cimport NetworkBuilder
 from bnb.kernels.lagrangian.network cimport PathNetwork
-from bnb.kernels.lagrangian.ng_network cimport Link, NgLabel, NgNetwork, labels_of, way_on
+from bnb.kernels.lagrangian.ng_network cimport Passage, NgLabel, NgNetwork, labels_of, way_on
 from bnb.kernels.lagrangian.subgradient cimport to_fixed
 from bnb.kernels.runtime.control cimport Buffer
 
@@ -76,7 +76,7 @@ cdef class Expansion:
         cdef uint64_t memory
         for arc in range(self.graph.first_out[node], self.graph.first_out[node + 1]):
             head = self.graph.head[arc]
-            memory = copy.memory & (<Link*>&self.network.links[job, self.graph.job[head], 0]).shared
+            memory = copy.memory & (<Passage*>&self.network.passages[job, self.graph.job[head], 0]).shared
             if copy.value + way_on(self.network, head, memory) <= self.allowance:
                 self.builder.add_arc(copy.node,
                                      0 if head == sink else self.arrive(head, copy.value, memory))

@@ -21,7 +21,7 @@ cdef struct NgNode:
     int32_t job, weight
 
 
-cdef struct Link:  # between two jobs
+cdef struct Passage:  # from one job to another
     uint64_t shared  # the colours of the jobs in both neighbourhoods
     int64_t cost     # for each unit of the head's weight
 
@@ -39,7 +39,7 @@ cdef class NgNetwork(Network):
     cdef int64_t shortest
     cdef uint64_t[::1] colour
     cdef int32_t[:, ::1] members  # by job: its other neighbours, then -1
-    cdef int64_t[:, :, ::1] links
+    cdef int64_t[:, :, ::1] passages
     cdef object storage
     cdef Side forward, backward
     cdef int64_t* reached  # by the arcs of the node in hand: the value of their cheapest paths

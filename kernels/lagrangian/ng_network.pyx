@@ -39,14 +39,14 @@ cdef class NgNetwork(Network):
         within = np.zeros((n_jobs + 2, n_jobs + 2), np.bool_)
         within[:n_jobs, :n_jobs] = neighbours | np.eye(n_jobs, dtype=np.bool_)
         self.colour = colour = colour_jobs(within, n_jobs)
-        self.links = links = self.control.array((n_jobs + 2, n_jobs + 2, 2), np.int64)
+        self.passages = passages = self.control.array((n_jobs + 2, n_jobs + 2, 2), np.int64)
         self.members = members = np.full((n_jobs + 2, within.sum(axis=1).max()), -1, np.int32)
         for job in range(n_jobs):
             others = np.flatnonzero(within[job])
-            links[job, :, 0] = (within[:, others] @ colour[others]).view(np.int64)
+            passages[job, :, 0] = (within[:, others] @ colour[others]).view(np.int64)
             members[job, :len(others) - 1] = others[others != job]
         if transitions is not None:
-            links[:n_jobs + 1, :n_jobs, 1] = (
+            passages[:n_jobs + 1, :n_jobs, 1] = (
                 transitions << max(self.precision, 0) >> max(-self.precision, 0)
             )
         self.index()
@@ -132,9 +132,9 @@ cdef class NgNetwork(Network):
         cdef const NgNode* there
         cdef int arc, index, job = nodes[node].job, weight = nodes[node].weight, count = 0
         cdef size_t stride = self.n_jobs + 2 if forwards else 1
-        cdef const Link* links = <Link*>(&self.links[0, job, 0] if forwards
-                                         else &self.links[job, 0, 0])
-        cdef const Link* link
+        cdef const Passage* passages = <Passage*>(&self.passages[0, job, 0] if forwards
+                                         else &self.passages[job, 0, 0])
+        cdef const Passage* passage
         cdef int64_t* reached = self.reached
         cdef int n_arcs = first[node + 1] - first[node]
         cdef int64_t value, work = n_arcs
@@ -143,14 +143,14 @@ cdef class NgNetwork(Network):
         # A path that remembers nothing dominates all dearer ones. This loop has no branches.
         for arc in range(n_arcs):
             there = &nodes[other[arc]]
-            link = &links[there.job * stride]
-            reached[arc] = value = there.best + link.cost * (weight if forwards else there.weight)
-            limit = min(limit, value + 1 + NO_PATH * (there.memory & link.shared != 0))
+            passage = &passages[there.job * stride]
+            reached[arc] = value = there.best + passage.cost * (weight if forwards else there.weight)
+            limit = min(limit, value + 1 + NO_PATH * (there.memory & passage.shared != 0))
         for arc in range(n_arcs):
             if reached[arc] >= limit:
                 continue
             there = &nodes[other[arc]]
-            shared = links[there.job * stride].shared
+            shared = passages[there.job * stride].shared
             for index in range(there.first, there.stop):
                 value = labels[index].value - there.best + reached[arc]
                 if value >= limit:
@@ -235,19 +235,19 @@ cdef class NgNetwork(Network):
         """A path through an arc joins two labels that remember no job in common."""
         cdef const NgNode* before = &self.forward.nodes[tail]
         cdef const NgNode* after = &self.backward.nodes[head]
-        cdef const Link* link = <Link*>&self.links[before.job, after.job, 0]
+        cdef const Passage* passage = <Passage*>&self.passages[before.job, after.job, 0]
         cdef const NgLabel* early = labels_of(&self.forward, tail)
         cdef const NgLabel* late = labels_of(&self.backward, head)
         cdef int one, other
         cdef int64_t left, most = -1
         for one in range(before.stop - before.first):
-            left = allowance - link.cost * after.weight - early[one].value
+            left = allowance - passage.cost * after.weight - early[one].value
             if left - after.best <= most:
                 break
             for other in range(after.stop - after.first):
                 if left - late[other].value <= most:
                     break
-                if not early[one].memory & late[other].memory & link.shared:
+                if not early[one].memory & late[other].memory & passage.shared:
                     most = left - late[other].value
         return most
 

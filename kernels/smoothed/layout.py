@@ -33,7 +33,7 @@ class Rows(NamedTuple):
 
 
 class Blocks(NamedTuple):
-    """Runs of a row's cells that share their arcs, which lead to earlier ones. The source is last."""
+    """Runs of a row's cells that share arcs, which lead to earlier ones. The source is last."""
 
     row: Indices
     clock: Indices

@@ -70,7 +70,7 @@ class Lags(PricedNetwork[LagNetwork]):
         return LagTree(self.labelled(), self.relations, self.blends)
 
     def slack_for(self, arcs: int, least: int) -> int:
-        """How far above its own bound a cutoff leaves so many arcs, or a few more short of `least`."""
+        """How far above its own bound a cutoff leaves so many arcs, or more short of `least`."""
         network, bound = self.network.copy(), self.method.bound
         slack = self.run.cutoff - bound
         most = self.params.most_core_excess * arcs

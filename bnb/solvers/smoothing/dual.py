@@ -87,7 +87,9 @@ class SmoothedDual(ABC):
                 state.steps += 1
                 if self._climb():
                     break
-            if state.temperature <= params.useful * self.typical_time:
+                if state.steps == 1 and self._is_useful:  # a first result should not wait
+                    yield from self._harvest(params.first_width)
+            if self._is_useful:
                 yield from self._harvest(params.first_width)
             state.is_cold = state.temperature <= params.coldest * self.typical_time
             state.temperature *= 1 if state.is_cold else params.cooling
@@ -107,6 +109,10 @@ class SmoothedDual(ABC):
             self._arcs = min(2 * self._arcs, params.most_arcs)
             yield Stage("smoothed dual", self._refine_once, width, once=True)
             width *= params.width_growth
+
+    @property
+    def _is_useful(self) -> bool:
+        return self.state.temperature <= self.params.useful * self.typical_time
 
     @property
     def is_poor(self) -> bool:
