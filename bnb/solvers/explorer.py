@@ -11,6 +11,7 @@ from bnb.engine.frontier import Open
 from bnb.engine.tree_explorer import TreeExplorer
 from bnb.kernels.runtime.control import Control
 from bnb.kernels.runtime.team import Team
+from bnb.kernels.search.dive import ROOT
 from bnb.kernels.search.hooks import Hook, Node
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.encoding import Encoding
@@ -50,7 +51,7 @@ class PlanExplorer(TreeExplorer):
 
     def root(self) -> Open:
         # Not the run's bound: children inherit it, and best-first could not tell them apart.
-        return 0, 0, (b"", -1, -1)
+        return ROOT
 
     def view(self, node: Open) -> Node:
         bound, depth, (moves, job, machine) = node

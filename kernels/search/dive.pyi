@@ -8,6 +8,8 @@ from bnb.kernels.search.tree import Tree
 
 _Open = tuple[float, int, Any]
 
+ROOT: _Open
+
 class Diver:
     def __init__(
         self,

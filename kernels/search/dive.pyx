@@ -17,6 +17,8 @@ from bnb.kernels.search.tree cimport (
 
 import numpy as np
 
+ROOT = 0, 0, (b"", -1, -1)  # as an open node
+
 
 cdef struct Pending:  # an open node, whose parent lies on the current path
     int64_t bound

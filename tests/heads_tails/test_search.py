@@ -1,6 +1,7 @@
 """The trees and their rules against brute force, alone and together."""
 
 import pickle
+from random import Random
 
 import numpy as np
 import pytest
@@ -18,6 +19,8 @@ from bnb.kernels.heads_tails.paths import Paths
 from bnb.kernels.runtime.control import Control
 from bnb.kernels.search.dive import Diver
 from bnb.problems.heads_tails import long_and_short, wide
+from bnb.solvers.heads_tails.params import Params
+from bnb.solvers.heads_tails.rounding import round_paths
 from tests.heads_tails.support import instances, jobs_of, optimum, rows_of
 from tests.support import STRATEGIES, assert_optimal, solve
 
@@ -117,3 +120,12 @@ def test_targets_from_below_agree_with_the_list_tree(seed):
     instance = wide(15, 5, 0.1, 10 ** (2 + seed), seed)
     best = solve(instance, {"cover"}).objective
     assert_optimal(instance, solve(instance, SEARCH_ONLY), best)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rounding_ends_in_an_exact_cover(seed):
+    instance = wide(24, 8, 0.1, 10**4, seed)
+    jobs, best = jobs_of(instance), bnb.solve(instance).objective
+    plan, _ = round_paths(jobs, Params(), best, best + 50, 10**9, Random(seed), Control())
+    assert sorted(plan[:, 0]) == list(range(24))
+    assert jobs.cost(plan) == best

@@ -47,7 +47,7 @@ class Constrained:
             self._take(anneal(run, shop, feasibility.plan, self.seed, *course))
 
     def round(self, work: int) -> None:
-        work *= self.params.rounding_share
+        work *= self.params.shift_rounding_share
         while work > 0:
             work -= next(self._roundings, INFINITE)
             self.run.control.check()

@@ -37,11 +37,15 @@ class Params:
     # Rounding the path bound's program.
     rounding_jobs: int = 6  # a machine: with more, paths repeat jobs too often to be rounded
     rounding_work: int = 10**6  # a machine: about what one attempt takes
-    rounding_share: int = 2  # times a turn's work
+    rounding_share: int = 6  # times a turn's work
     rounding_overdraft: int = 3  # times that, in one attempt: one that is cut short is wasted
     polish: int = 4  # divides an attempt's work, to give that of the local search after it
     program_work: int = 200_000  # what Python takes to set one up
     noise: float = 0.15  # in the choice of path, so that no two attempts are alike
+    jobs_to_cover: int = 75  # that are left: with more, an exact cover seldom ends soon
+    cover_effort: tuple[int, int] = 10_000, 20_000  # its most loads and nodes: some tens of ms
+    cover_listing_work: int = 3000  # for each of those loads
+    cover_node_work: int = 1000
 
     # The path bound. Finer ticks and more jobs give a better bound, and dearer steps.
     most_kinds: int = 500  # of jobs: the simplex basis is dense
@@ -73,6 +77,7 @@ class Params:
     cooling: int = 20  # the first temperature over the last
 
     # Under constraints: rounding.
+    shift_rounding_share: int = 2  # times a turn's work
     shift_noise: float = 0.3  # in the choice of path, so that no two attempts are alike
     shift_tries: int = 4  # paths tried in one step, before the attempt is given up
     polish_moves: int = 2  # for each pair of jobs, to mend what the program does not know
