@@ -73,10 +73,12 @@ cdef class Expansion:
         cdef Copy* own = <Copy*>self.copies.data + index
         own.node = self.builder.add_node(job, self.graph.cost[node], self.graph.tag[node])
         cdef Copy copy = own[0]  # the copies may move
+        cdef const Passage* passage
         cdef uint64_t memory
         for arc in range(self.graph.first_out[node], self.graph.first_out[node + 1]):
             head = self.graph.head[arc]
-            memory = copy.memory & (<Passage*>&self.network.passages[job, self.graph.job[head], 0]).shared
+            passage = <Passage*>&self.network.passages[job, self.graph.job[head], 0]
+            memory = copy.memory & passage.shared
             if copy.value + way_on(self.network, head, memory) <= self.allowance:
                 self.builder.add_arc(copy.node,
                                      0 if head == sink else self.arrive(head, copy.value, memory))

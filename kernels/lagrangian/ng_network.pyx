@@ -133,7 +133,7 @@ cdef class NgNetwork(Network):
         cdef int arc, index, job = nodes[node].job, weight = nodes[node].weight, count = 0
         cdef size_t stride = self.n_jobs + 2 if forwards else 1
         cdef const Passage* passages = <Passage*>(&self.passages[0, job, 0] if forwards
-                                         else &self.passages[job, 0, 0])
+                                                  else &self.passages[job, 0, 0])
         cdef const Passage* passage
         cdef int64_t* reached = self.reached
         cdef int n_arcs = first[node + 1] - first[node]
@@ -144,7 +144,8 @@ cdef class NgNetwork(Network):
         for arc in range(n_arcs):
             there = &nodes[other[arc]]
             passage = &passages[there.job * stride]
-            reached[arc] = value = there.best + passage.cost * (weight if forwards else there.weight)
+            value = there.best + passage.cost * (weight if forwards else there.weight)
+            reached[arc] = value
             limit = min(limit, value + 1 + NO_PATH * (there.memory & passage.shared != 0))
         for arc in range(n_arcs):
             if reached[arc] >= limit:

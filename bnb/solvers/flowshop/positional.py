@@ -69,7 +69,10 @@ def positional_start(shop: Shop, control: Control) -> Start | None:
     shares = result.x[:-BLOCKS].reshape(BLOCKS, -1) / size
     held = [np.interp(places[:-1], middles, (shares * mean).sum(axis=1)) for mean in means]
     rents = np.cumsum(np.diff(worth) * (held[1] + held[2]) - held[0])
-    costs = np.outer(n_jobs - places[:-1], first) + np.outer(worth[:-1], drift)
-    costs += np.outer(1 + worth[1:], second) - rents[:, None]
-    prices = -unit * costs.min(axis=0)
+    factors = np.column_stack([n_jobs - places[:-1], worth[:-1], 1 + worth[1:]])
+    least = np.full(n_jobs, np.inf)
+    for factor, rent in zip(factors, rents, strict=True):
+        control.check()
+        least = np.minimum(least, (factor[:, None] * times).sum(axis=0) - rent)
+    prices = -unit * least
     return Start(prices - prices.mean(), worth, lags)

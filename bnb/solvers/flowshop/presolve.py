@@ -34,9 +34,10 @@ def _set_aside(shop: Shop) -> Reduction | None:
 
 
 def _shorten(shop: Shop, params: Params) -> Reduction | None:
-    """Cut back a second operation that outlasts all other work, if it will still go last.
+    """Cut back a second operation that outlasts all other work.
 
-    Its job ends earlier by as much in any order, and no other ends later.
+    Its job ends earlier by as much in any order, and no other ends later. Enough is kept that the
+    job should still go last, which makes the bound tight.
     """
     first, drift, second = shop.times.T
     job, totals = second.argmax(), 2 * first + drift + second

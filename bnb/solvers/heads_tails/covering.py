@@ -56,10 +56,8 @@ class FromBelow(ByMachines):
         if columns.bound > target:
             run.raise_bound(target + 1)
         elif columns.settled:
-            paths, earlier = (
-                Paths(self.jobs, program.weights(self.jobs), program.tick, target),
-                self.n_loads,
-            )
+            paths = Paths(self.jobs, program.weights(self.jobs), program.tick, target)
+            earlier = self.n_loads
             if (tree := self.cover_tree(target, paths, work)) is None:
                 self._target, self._stride = run.lower_bound, 1
                 self._program = None if self._target < target else program  # it cannot go back
@@ -67,5 +65,5 @@ class FromBelow(ByMachines):
             self._rising = run.open(tree, target + 1)
             is_slow = self.n_loads < self.params.load_growth * earlier
             self._stride = 2 * self._stride if is_slow else max(self._stride // 2, 1)
-            return work // 4
+            return self.n_loads * self.params.listing_work + self.params.program_work
         return columns.work - before + self.params.program_work

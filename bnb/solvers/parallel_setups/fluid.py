@@ -44,7 +44,6 @@ def worth_of_time(release: Floats, lengths: Floats, machines: int, times: Floats
         ends = work.cumsum() + np.maximum.accumulate(starts - work.cumsum() + work)
         idles = starts[1:] > ends[:-1]
         stretch = np.searchsorted(starts[np.append(True, idles)], times, "right")
-        worth += weight * (
-            np.concatenate([[0], ends[:-1][idles], ends[-1:]])[stretch] - times
-        ).clip(0)
+        busy_until = np.concatenate([[0], ends[:-1][idles], ends[-1:]])[stretch]
+        worth += weight * (busy_until - times).clip(0)
     return worth

@@ -134,7 +134,7 @@ class ByPlace(NgPaths):
         families: Families | None,
         places: Places,
         prices: Floats | None,
-    ):
+    ) -> None:
         run, params = local_search.run, local_search.params
         self._places, self._most_arcs = places, params.room_for_arcs(run.control.spare())
         if prices is None:
@@ -153,8 +153,9 @@ class ByPlace(NgPaths):
     def search(self) -> Stages:
         """Ever wider beams, the last of which is the proof."""
         run, params, width = self.run, self.params, self.width
+        applies = run.uses(Rule.BEAM) and not run.hooked  # the user's code is to steer the search
         while width <= (run.widest(self.tree()) if run.can_sweep else params.wide_beam):
-            yield Stage("network", self.beam, width, applies=run.uses(Rule.BEAM), once=True)
+            yield Stage("network", self.beam, width, applies=applies, once=True)
             width *= params.width_growth
             while self.local_search.moves < self.expanded:
                 yield self.local_search.next_stage()
@@ -207,8 +208,8 @@ class ByTime(NgPaths):
     def _explore(self) -> None:
         cutoff = self._narrow_cutoff
         try:
-            states = self.run.sweep(self.tree(), self.width, cutoff)
-            self.expanded += states
+            tree = self.tree()
+            self.expanded += self.run.sweep(tree, self.width, cutoff)
             self._slack *= self.params.slack_growth
         except TooLarge:
             self._slack /= self.params.slack_growth

@@ -103,9 +103,8 @@ class SmoothedDual(ABC):
         width = params.first_width * params.width_growth
         while width <= min(most_width, self._widest):
             if self.is_poor and run.uses(Common.HEURISTIC):
-                yield Stage(
-                    "local search", anneal, params.moves_per_state * width * n_jobs, once=True
-                )
+                moves = params.moves_per_state * width * n_jobs
+                yield Stage("local search", anneal, moves, once=True)
             self._arcs = min(2 * self._arcs, params.most_arcs)
             yield Stage("smoothed dual", self._refine_once, width, once=True)
             width *= params.width_growth
@@ -154,9 +153,8 @@ class SmoothedDual(ABC):
         assert self._band is not None and self._usage is not None
         tree = self._tree(self._band, self._usage)
         room = self.run.widest(tree) // (1 + tree.n_jobs // JOBS_PER_PLACE)
-        self._widest = min(
-            room, self.run.nodes_left() // (2 * tree.n_jobs)
-        )  # leaves some to search
+        # Half of any node limit is left to the search.
+        self._widest = min(room, self.run.nodes_left() // (2 * tree.n_jobs))
         if (width := min(width, self._widest)) and (plan := self.run.seek(tree, width)) is not None:
             self.run.offer(plan)
 
