@@ -109,3 +109,10 @@ def test_constraints_are_drawn():
         [11]
     ]
     assert [label.get_text() for label in axes.get_yticklabels()] == ["machine 0", "machine 2"]
+
+
+def test_due_dates_and_lateness_are_marked():
+    instance = bnb.ParallelSetups(1, [0] * 3, [4, 2, 3], due=[5, 5, 99])
+    axes = bnb.plot_gantt(instance, [(0, 0, 0, 4), (1, 0, 4, 6), (2, 0, 6, 9)])
+    assert (bars(axes)["late"], bars(axes)["lateness"]) == ([(4, 6)], [(5, 6)])
+    assert [list(line.get_xdata()) for line in axes.lines] == [[5, 5]]

@@ -2,7 +2,8 @@
 
 import textwrap
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 
 from bnb.cli.console import percent, plural, print_table, show
 from bnb.engine.result import relative_gap
@@ -34,6 +35,8 @@ def print_result(solved: Solved) -> None:
     if net := _net_of_releases(solved):
         name, value, gap = net
         _print_field("net", f"{show(value)} ({name}, gap {gap})")
+    if (due := instance._due_dates()) is not None and result.schedule is not None:
+        _print_field("late", _late_jobs(solved, due.tolist()))
     _print_field("search", f"{plural(result.stats.nodes, 'node')} in {result.stats.seconds:.3f} s")
 
     sequences = defaultdict(list)
@@ -42,9 +45,7 @@ def print_result(solved: Solved) -> None:
     if len(sequences) == 2 and sequences.get("machine 0") == sequences.get("machine 1"):
         sequences = defaultdict(list, order=sequences["machine 0"])
     for machine, jobs in list(sequences.items())[:MAX_MACHINES]:
-        names = [show(instance.names[job] if instance.names else job) for job in jobs[:MAX_JOBS]]
-        more = [f"and {len(jobs) - MAX_JOBS:,} more"] if len(jobs) > MAX_JOBS else []
-        _print_field(machine, ", ".join(name.replace(" ", GLUE) for name in names + more))
+        _print_field(machine, _listed((_name(instance, job) for job in jobs), len(jobs)))
     if len(sequences) > MAX_MACHINES or any(len(jobs) > MAX_JOBS for jobs in sequences.values()):
         print("For the whole schedule, use --output or --json.")
 
@@ -74,6 +75,25 @@ def print_results(batch: Sequence[Solved]) -> None:
         cells = [("net", "net gap"), *(net[1:] if net else (None, None) for net in nets)]
         rows = [(*row, *more) for row, more in zip(rows, cells, strict=True)]
     print_table(rows, "<<><".ljust(len(rows[0]), ">"))
+
+
+def _late_jobs(solved: Solved, due: list[int]) -> str:
+    """The latest first."""
+    rows = solved.result.schedule or ()
+    late = sorted((due[row.job] - row.end, row.job) for row in rows if row.end > due[row.job])
+    each = (
+        f"{_name(solved.instance, job)} by {show(solved.in_units(-slack))}" for slack, job in late
+    )
+    return f"{plural(len(late), 'job')}: {_listed(each, len(late))}" if late else "no job"
+
+
+def _name(instance: Instance, job: int) -> str:
+    return show(instance.names[job] if instance.names else job)
+
+
+def _listed(items: Iterable[str], count: int) -> str:
+    more = [f"and {count - MAX_JOBS:,} more"] if count > MAX_JOBS else []
+    return ", ".join(item.replace(" ", GLUE) for item in [*islice(items, MAX_JOBS), *more])
 
 
 def _net_of_releases(solved: Solved) -> tuple[str, object, str] | None:

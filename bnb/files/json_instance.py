@@ -14,7 +14,7 @@ from bnb.problems.instance import FORMAT_VERSION, Instance
 from bnb.problems.validation import InstanceError
 
 SWAPPED = {"p1": "p2", "p2": "p1", "s1": "s2", "s2": "s1"}
-TIMED = ("deadline", "available", "breaks", "initial_setup")
+TIMED = ("due", "deadline", "available", "breaks", "initial_setup")
 
 
 def entries(text: str, request: Request) -> list[Entry]:
@@ -40,13 +40,13 @@ def _fields(fields: Any, request: Request) -> Fields:
         from_dict(fields)  # which says what is wrong
 
     kind = PROBLEMS[problem]
-    constraints = [name for name in kind._constraint_fields if name in fields]
-    _convert_times(fields, kind._columns, constraints, request.scale_for(problem))
+    keywords = [name for name in (*kind._cost_fields, *kind._constraint_fields) if name in fields]
+    _convert_times(fields, kind._columns, keywords, request.scale_for(problem))
     if isinstance(names := fields.get("names"), list):
         fields["names"] = [
             job_name(name, job) if isinstance(name, str) else name for job, name in enumerate(names)
         ]
-    for name in {"precedence", "frozen", "eligible"}.intersection(constraints):
+    for name in {"weight", "precedence", "frozen", "eligible"}.intersection(keywords):
         for row, index, place in _cells(fields, name):
             if isinstance(row[index], Literal):
                 row[index] = count(row[index], place)
@@ -64,7 +64,9 @@ def _fields(fields: Any, request: Request) -> Fields:
 def _problem_of(fields: Fields) -> str:
     keys = fields.keys() - {"version", "names"}
     fitting = [
-        name for name, kind in PROBLEMS.items() if keys <= {*kind._fields, *kind._constraint_fields}
+        name
+        for name, kind in PROBLEMS.items()
+        if keys <= {*kind._fields, *kind._cost_fields, *kind._constraint_fields}
     ]
     if len(fitting) != 1:
         raise InstanceError(
@@ -75,7 +77,7 @@ def _problem_of(fields: Fields) -> str:
 
 
 def _convert_times(
-    fields: Fields, columns: tuple[Column, ...], constraints: list[str], scale: int | None
+    fields: Fields, columns: tuple[Column, ...], keywords: list[str], scale: int | None
 ) -> None:
     """Turn the lists' numbers into integers, in place. Their shapes are for the constructor."""
     lists = {column.field: fields.get(column.field) for column in columns}
@@ -89,7 +91,7 @@ def _convert_times(
         if isinstance(row, list):
             rows.append(row)
             series.append(Series(list(map(json_text.cell, row)), f"{key} of job {{}}".format))
-    timed = [cell for name in constraints if name in TIMED for cell in _cells(fields, name)]
+    timed = [cell for name in keywords if name in TIMED for cell in _cells(fields, name)]
     cells = [json_text.cell(row[index]) for row, index, _ in timed]
     *columns_times, times = to_times([*series, Series(cells, lambda at: timed[at][2])], scale)
     for row, column in zip(rows, columns_times, strict=True):
@@ -99,7 +101,7 @@ def _convert_times(
 
 
 def _cells(fields: Fields, name: str) -> Iterator[tuple[list[Any], int, str]]:
-    """The list, the index and the place of each value in a constraint, but for nulls."""
+    """The list, the index and the place of each value in a keyword's field, but for nulls."""
     if isinstance(fields[name], Literal):
         raise InstanceError(f"{name} must be a list, not a number")
     lists = [(fields[name], name)] if isinstance(fields[name], list) else []

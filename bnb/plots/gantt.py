@@ -1,4 +1,4 @@
-"""A Gantt chart: a row a machine and, below, a row a job if jobs have heads, tails or delays."""
+"""A Gantt chart: a row a machine and, below, a row a job if jobs have waits or due dates."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -31,7 +31,7 @@ LOST_STYLES: dict[str, dict[str, Any]] = {
     "break": {"facecolor": "0.45", "linewidth": 0},
 }
 FROZEN_STYLE: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "linewidth": 1.8}
-DEADLINE_COLOUR = "firebrick"
+DEADLINE_COLOUR, LATE_COLOUR = "firebrick", "darkorange"
 
 # Heights are in inches, and are the units of the vertical axis too.
 MACHINE_ROW, ALL_MACHINES = 0.5, 5.0
@@ -64,8 +64,8 @@ class Gantt:
             if (rows := _rows(waits.rows(waits.end > waits.start)))
         }
         self.horizon = max([1, *(row.end for row in chain(self.operations, *self.waits.values()))])
-        self.marks = Marks(instance._constraints, self.operations, self.horizon)
-        self.horizon = max([self.horizon, *(row.end for row in self.marks.deadlines)])
+        self.marks = Marks(instance, self.operations, self.horizon)
+        self.horizon = self.marks.horizon
 
         # Jobs take colours and rows machine by machine, so that neighbours differ in colour.
         jobs = list(dict.fromkeys(row.job for row in self.operations))
@@ -77,7 +77,8 @@ class Gantt:
         self.machine_rows = _stack(machines, 0, self.machine_height)
         self.height = max(len(machines), 1) * self.machine_height
         self.job_height = min(JOB_ROW, ALL_JOBS / max(len(jobs), 1))
-        self.job_rows = _stack(jobs if self.waits else [], self.height + 0.15, self.job_height)
+        has_job_rows = self.waits or (self.detailed and self.marks.due)
+        self.job_rows = _stack(jobs if has_job_rows else [], self.height + 0.15, self.job_height)
         if self.job_rows:
             self.height += 0.2 + len(jobs) * self.job_height
 
@@ -89,6 +90,7 @@ class Gantt:
         self._draw_frame(ax)
         legend: list[Artist] = [*self._draw_machines(ax), *self._draw_constraints(ax)]
         legend += self._draw_jobs(ax) if self.job_rows else []
+        legend += self._draw_due_dates(ax)
         if legend:
             place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
             ax.legend(handles=legend, ncols=4, frameon=False, borderaxespad=0, **place)
@@ -162,6 +164,29 @@ class Gantt:
             legend.append(Patch(label=kind, facecolor=colour))
         bars = [(rows[job], start, end) for job, _, start, end in self.operations]
         self._draw_processing(ax, bars, 0.85 * self.job_height, "job")
+        return legend
+
+    def _draw_due_dates(self, ax: Axes) -> list[Artist]:
+        """A late job is underlined. In its own row, a line runs from its due date to its end."""
+        marks, rows, height = self.marks, self.job_rows, self.machine_height
+        legend: list[Artist] = []
+        if marks.due and rows:
+            dates, levels = zip(
+                *((row.end / self.scale, rows[row.job]) for row in marks.due), strict=True
+            )
+            size = min(4.5, 36 * self.job_height)
+            legend += ax.plot(dates, levels, "d", label="due", color="0.15", ms=size, clip_on=False)
+            bars = [(rows[job], date, end) for job, _, end, date in marks.due if date < end]
+            self._draw_bars(
+                ax, bars, 0.3 * self.job_height, label="lateness", facecolor=LATE_COLOUR
+            )
+        if marks.late:
+            rows = self.machine_rows
+            bars = [
+                (rows[machine] + 0.44 * height, start, end) for _, machine, start, end in marks.late
+            ]
+            self._draw_bars(ax, bars, 0.08 * height, label="late", facecolor=LATE_COLOUR)
+            legend.append(Patch(label="late", facecolor=LATE_COLOUR))
         return legend
 
     def _draw_processing(self, ax: Axes, bars: list[Bar], height: float, label: str) -> None:

@@ -25,8 +25,9 @@ class Instance(ABC):
     """An immutable instance of one of the four problems. Not for subclassing: see `Problem`."""
 
     problem: ClassVar[str]
-    _objective: ClassVar[str]  # in words
+    _objective: str  # in words
     _fields: ClassVar[tuple[str, ...]]  # the constructor's arguments, but for names and constraints
+    _cost_fields: ClassVar[tuple[str, ...]] = ()  # keyword arguments that shape the objective
     _constraint_fields: ClassVar[tuple[str, ...]] = ()
     _columns: ClassVar[tuple[Column, ...]]
     _in_series: ClassVar[bool] = False  # every job visits every machine, and not just one
@@ -66,9 +67,14 @@ class Instance(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The "problem" and the constructor's arguments, ready for JSON."""
-        data = {name: np.asarray(getattr(self, name)).tolist() for name in self._fields}
+        data = {name: np.asarray(value).tolist() for name, value in self._given().items()}
         names = {} if self.names is None else {"names": list(self.names)}
         return {"problem": self.problem, **data, **self._constraints.to_dict(), **names}
+
+    def _given(self) -> dict[str, Any]:
+        """The fields, but for those that were left out."""
+        names = *self._fields, *self._cost_fields
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
 
     def _evaluate(self, table: Timetable) -> int:
         if self._in_series:
@@ -103,12 +109,15 @@ class Instance(ABC):
         """The objective's name without what the releases alone add to it, and how much that is."""
         return self._objective, 0
 
+    def _due_dates(self) -> Times | None:
+        return None
+
     def _waits(self, table: Timetable) -> dict[str, Timetable]:
         """By name, the spans in which a job is on no machine, and could not be."""
         return {}
 
     def _identity(self) -> tuple[Any, ...]:
-        data = (np.asarray(getattr(self, name), "<i8").tobytes() for name in self._fields)
+        data = ((name, np.asarray(each, "<i8").tobytes()) for name, each in self._given().items())
         return self.problem, self.names, *data, *self._constraints.given.items()
 
     def __eq__(self, other: object) -> bool:
@@ -141,7 +150,7 @@ def from_dict(data: Mapping[str, Any]) -> Instance:
     if not isinstance(problem, str) or problem not in PROBLEMS:
         raise InstanceError(f"problem must be one of {', '.join(PROBLEMS)}, not {problem!r}")
     kind = PROBLEMS[problem]
-    known = *kind._fields, *kind._constraint_fields
+    known = *kind._fields, *kind._cost_fields, *kind._constraint_fields
     for name in fields:
         if name not in (*known, "names"):
             takes = f"{', '.join(known)} and names"

@@ -1,6 +1,7 @@
 """Turns what users pass into read-only arrays of times, or says what is wrong with it."""
 
 import numbers
+import operator
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
@@ -96,6 +97,11 @@ def job_names(names: Any, n_jobs: int) -> tuple[str, ...] | None:
 def total(values: Times) -> int:
     """The exact sum, which may not fit in 64 bits."""
     return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
+
+
+def weighted_total(weights: Times, values: Times) -> int:
+    """Likewise exact."""
+    return int(sum(map(operator.mul, weights.tolist(), values.tolist())))
 
 
 def check_objective(worst: int, fields: str) -> None:

@@ -238,8 +238,9 @@ def _promises(options: Options, instance: Instance) -> list[str]:
 
 def _digest(instance: Instance) -> str:
     digest = hashlib.sha256(f"{instance.problem} {instance.n_jobs}".encode())
-    for name in instance._fields:
-        digest.update(np.ascontiguousarray(getattr(instance, name), "<i8").reshape(-1).data)
+    for name, values in instance._given().items():
+        digest.update(name.encode() * (name in instance._cost_fields))
+        digest.update(np.ascontiguousarray(values, "<i8").reshape(-1).data)
     if constraints := instance._constraints.given:
         digest.update(repr(constraints).encode())
     return digest.hexdigest()

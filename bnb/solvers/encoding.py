@@ -27,16 +27,21 @@ class TimeScale(NamedTuple):
     divisor: int = 1
     origin: int = 0
     offset: int = 0  # what the origin adds to every schedule's cost
+    weight: int = 1  # the common divisor of the jobs' weights
+
+    @property
+    def cost_step(self) -> int:
+        return self.divisor * self.weight
 
     def true_times(self, times: Times) -> Times:
         return self.origin + self.divisor * times
 
     def true_cost(self, cost: int) -> int:
-        return self.offset + self.divisor * cost
+        return self.offset + self.cost_step * cost
 
     def scaled_cost(self, cost: CostT) -> CostT:
         """Rounded up, which keeps a bound valid, as no schedule's cost lies in between."""
-        return -((self.offset - cost) // self.divisor)
+        return -((self.offset - cost) // self.cost_step)
 
 
 class Demands(NamedTuple):

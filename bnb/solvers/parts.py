@@ -45,7 +45,7 @@ class Parts:
         options, account = run.options, Account(run.control)
         account.resize(memory := int(run.control.spare() * MEMORY_SHARE))
         gap = max(options.absolute_gap, options.gap * run.reported(run.lower_bound))
-        gap /= run.encoding.scale.divisor * len(parts)
+        gap /= run.encoding.scale.cost_step * len(parts)
         self.offer()
         self.raise_bound()
         for lap in count():

@@ -69,7 +69,8 @@ class PlanRun(KernelRun):
         if options.method not in solver.methods:
             methods = ", ".join(solver.methods)
             raise ValueError(f"{instance.problem} has no method {options.method!r}: try {methods}")
-        if options.method != "auto" and (declared := instance._constraints.in_force):
+        costs = [name for name in instance._cost_fields if name in instance._given()]
+        if options.method != "auto" and (declared := [*costs, *instance._constraints.in_force]):
             raise ValueError(
                 f"the method {options.method!r} does not take {' or '.join(declared)}: use 'auto'"
             )

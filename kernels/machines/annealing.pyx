@@ -9,7 +9,7 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy, memmove
 
 from bnb.kernels.machines.shop cimport (
-    NONE, ConstrainedShop, end_after, is_eligible, may_follow, released_at
+    NONE, ConstrainedShop, cost_of, end_after, is_eligible, may_follow, released_at
 )
 from bnb.kernels.runtime.base cimport NEVER, Move
 from bnb.kernels.runtime.control cimport Control
@@ -38,7 +38,7 @@ cdef class ListAnnealer:
 
     - If that is late, the lateness alone. The plan may then be a prefix.
     - For the last delivery, the lateness against a target just below the best so far.
-    - For the sum of the ends, that sum and the penalty.
+    - For a sum of costs, that sum and the penalty.
     """
 
     cdef ConstrainedShop shop
@@ -48,11 +48,11 @@ cdef class ListAnnealer:
     cdef int32_t[:, ::1] rows, saved, best
     cdef Move* moves
     cdef int32_t[::1] place
-    cdef int64_t[::1] end, due, old_end
+    cdef int64_t[::1] end, deadline, old_end
     cdef int64_t[:, ::1] storage
     cdef Machine* machines
     cdef int64_t total, lateness, floor, least_lateness
-    cdef double penalty
+    cdef double penalty, weight  # the mean job's, in which the penalty counts
     cdef bint counts_ends
     cdef int64_t cost  # of the best plan: NEVER while that is late, and then just below
 
@@ -62,7 +62,7 @@ cdef class ListAnnealer:
         self.shop, self.control, self.random, self.length = shop, control, seed, len(plan)
         self.rows, self.saved, self.best = np.array([plan, plan, plan], np.int32)
         self.moves = <Move*>&self.rows[0, 0]
-        self.end, self.due = shop.ends(plan), np.array(shop.deadline)
+        self.end, self.deadline = shop.ends(plan), np.array(shop.deadline)
         self.old_end = np.zeros(self.length, np.int64)
         self.place = np.full(shop.n_jobs, NONE, np.int32)
         self.storage = np.zeros((shop.n_machines, sizeof(Machine) // 8), np.int64)
@@ -72,6 +72,7 @@ cdef class ListAnnealer:
         self.floor = NEVER - 1 if self.least_lateness else floor
         self.counts_ends = not (self.least_lateness or shop.is_makespan)
         self.penalty = FIRST_PENALTY if self.counts_ends else 1
+        self.weight = max(shop.total_weight / <double>shop.n_jobs, 1) if self.counts_ends else 1
         self.aim()
 
     @property
@@ -102,15 +103,16 @@ cdef class ListAnnealer:
         assert (self.shop.ends(self.rows) == self.end).all(), "the ends are kept up to date"
 
     cdef void aim(self) noexcept nogil:
-        """Set when the jobs are due, and count afresh."""
+        """Set the jobs' deadlines, and count afresh."""
         cdef int index, job
         self.total = self.lateness = 0
         for index in range(self.length):
             job = self.moves[index].job
             if self.shop.is_makespan and self.cost < NEVER:
-                self.due[job] = min(self.due[job], self.cost - 1 - self.shop.delivery[job])
-            self.total += self.end[job]
-            self.lateness += max(self.end[job] - self.due[job], 0)
+                self.deadline[job] = min(self.deadline[job],
+                                         self.cost - 1 - self.shop.delivery[job])
+            self.total += cost_of(self.shop, job, self.end[job])
+            self.lateness += max(self.end[job] - self.deadline[job], 0)
 
     cdef void sort(self) noexcept nogil:
         """By start, so that neighbours in the list are near in time. No job's time changes."""
@@ -125,7 +127,7 @@ cdef class ListAnnealer:
         self.first_late = NONE
         for index in range(self.length - 1, -1, -1):
             self.place[self.moves[index].job] = index
-            if self.end[self.moves[index].job] > self.due[self.moves[index].job]:
+            if self.end[self.moves[index].job] > self.deadline[self.moves[index].job]:
                 self.first_late = index
 
     cdef inline int64_t start(self, int job) noexcept nogil:
@@ -231,17 +233,19 @@ cdef class ListAnnealer:
                 for index in range(self.shop.first_successor[job],
                                    self.shop.first_successor[job + 1]):
                     reach = max(reach, self.place[self.shop.successor[index]])
-            change += end - old
-            late += max(end - self.due[job], 0) - max(old - self.due[job], 0)
-            mendable -= max(old - self.due[job], 0)
+            change += cost_of(self.shop, job, end) - cost_of(self.shop, job, old)
+            late += max(end - self.deadline[job], 0) - max(old - self.deadline[job], 0)
+            mendable -= max(old - self.deadline[job], 0)
             place += 1
             if not self.counts_ends:
                 refused = late - mendable > tolerance
             elif place > last + NEAR * self.shop.n_machines:
                 # A guess, which spares most of the work: the jobs to come gain the drift at best.
-                refused = (change + self.penalty * (late - mendable * (drift < 0)) + min(drift, 0)
-                           * <double>(self.length - place) / self.shop.n_machines > tolerance)
-        if refused or self.counts_ends * change + self.penalty * late > tolerance:
+                refused = change + self.weight * (
+                    self.penalty * (late - mendable * (drift < 0))
+                    + min(drift, 0) * <double>(self.length - place) / self.shop.n_machines
+                ) > tolerance
+        if refused or self.counts_ends * change + self.weight * self.penalty * late > tolerance:
             for index in range(first, place):
                 self.end[self.moves[index].job] = self.old_end[index]
             return False

@@ -10,7 +10,8 @@ class ShopData(NamedTuple):
 
     release: Values
     processing: Values
-    delivery: Values | None  # with it the cost is the last delivery, and otherwise the sum of ends
+    delivery: Values | None  # with it, the cost is the last delivery
+    costs: Values | None  # and otherwise a sum over these rows of (weight, due)
     setup: Values | None
     initial_setup: Values
     deadline: Values  # INFINITE for none

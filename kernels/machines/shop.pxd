@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from bnb.kernels.runtime.bitset cimport contains
+from bnb.kernels.schedules.end_cost cimport EndCost, cost_at
 
 
 cdef enum:
@@ -16,7 +17,9 @@ cdef class ConstrainedShop:
     cdef int words
     cdef bint has_setups, is_makespan, by_start
     cdef const int64_t[::1] release, processing, delivery, deadline, available
-    cdef const int64_t[:, ::1] setup
+    cdef const int64_t[:, ::1] costs
+    cdef int64_t total_weight
+    cdef const int64_t[:, :] setup
     cdef const int64_t[::1] initial_setup, least_setup
     cdef const uint64_t[:, ::1] eligible  # a set of jobs for each machine
     cdef const int32_t[::1] machine_class
@@ -28,6 +31,11 @@ cdef class ConstrainedShop:
     cdef const int32_t[::1] first_predecessor, predecessor, first_successor, successor
 
     cdef timed(self, const int32_t[:, :] plan)
+
+
+cdef inline int64_t cost_of(ConstrainedShop shop, int job, int64_t end) noexcept nogil:
+    """A job's share of a sum."""
+    return cost_at((<const EndCost*>&shop.costs[job, 0])[0], end)
 
 
 # Below, a machine that has had no job yet has `last` NONE, and is `free` when it is available.

@@ -11,6 +11,7 @@ from bnb.kernels.runtime.bitset cimport insert, words_for
 import numpy as np
 
 from bnb.kernels.runtime.sets import as_sets
+from bnb.kernels.schedules.costs import total_cost
 
 
 @cython.final
@@ -18,10 +19,15 @@ cdef class ConstrainedShop:
     def __init__(self, data):
         self.data, self.n_jobs, self.n_machines = data, len(data.release), len(data.available)
         self.words, self.by_start = words_for(self.n_jobs), data.by_start
-        self.has_setups, self.is_makespan = data.setup is not None, data.delivery is not None
+        self.has_setups = data.setup is not None or data.initial_setup.any()
+        self.is_makespan = data.delivery is not None
+        costs = np.zeros((self.n_jobs, 2), np.int64) if self.is_makespan else data.costs
+        self.costs, self.total_weight = costs, costs[:, 0].sum()
         self.release, self.processing, self.delivery = data.release, data.processing, data.delivery
         self.deadline, self.available, self.order = data.deadline, data.available, data.order
         self.setup, self.initial_setup = data.setup, data.initial_setup
+        if data.setup is None:
+            self.setup = np.broadcast_to(np.int64(0), (self.n_jobs, self.n_jobs))
         self.least_setup = least_setups(data)
         self.eligible, self.machine_class = as_sets(data.eligible), data.machine_class
         self.n_classes = data.machine_class.max() + 1
@@ -80,7 +86,9 @@ cdef class ConstrainedShop:
         ends = self.timed(plan)
         if ends is None or (ends > self.data.deadline).any():
             return NEVER
-        return int((ends + self.data.delivery).max() if self.is_makespan else ends.sum())
+        if self.is_makespan:
+            return int((ends + self.data.delivery).max())
+        return total_cost(self.data.costs, ends)
 
     def lateness(self, plan):
         """By how much the jobs of a plan or a prefix miss their deadlines in all."""
@@ -173,6 +181,6 @@ def by_job(jobs, others, n_jobs):
 
 def least_setups(data):
     if data.setup is None:
-        return data.initial_setup
+        return np.zeros_like(data.initial_setup)
     others = ~np.eye(len(data.setup), dtype=bool)
     return np.minimum(data.setup.min(axis=0, initial=NEVER, where=others), data.initial_setup)

@@ -18,8 +18,8 @@ cdef struct Machine:
 
 cdef struct Totals:
     int64_t cost
-    int64_t now   # when the first machine is free
-    int64_t left  # jobs to go
+    int64_t now          # when the first machine is free
+    int64_t weight_left  # of the jobs to go
 
 
 cdef struct State:  # pointers into a state's bytes
@@ -47,7 +47,7 @@ cdef class TurnTree(Tree):
     cdef bint symmetry
     cdef const uint64_t[::1] skipped  # jobs that count as placed from the start
     cdef const uint64_t[::1] dated    # jobs with a deadline
-    cdef const int32_t[::1] slot, family, by_due
+    cdef const int32_t[::1] slot, family, by_deadline
     cdef int n_slots
     cdef int64_t last_break
 

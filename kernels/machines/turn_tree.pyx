@@ -14,7 +14,7 @@ menus whatever would have started before it.
 from libc.string cimport memcpy, memset
 
 from bnb.kernels.machines.shop cimport (
-    NONE, break_after, end_after, end_from, frozen_after, is_eligible, is_ready
+    NONE, break_after, cost_of, end_after, end_from, frozen_after, is_eligible, is_ready
 )
 from bnb.kernels.runtime.base cimport NEVER, Move
 from bnb.kernels.runtime.bitset cimport (
@@ -56,7 +56,7 @@ cdef class TurnTree(Tree):
         self.slot, self.n_slots, self.family = slot, len(waits), families(shop.data)
         dated = np.flatnonzero(windows.latest < NEVER).astype(np.int32)
         self.dated = as_sets(windows.latest < NEVER)
-        self.by_due = dated[windows.latest[dated].argsort(kind="stable")]
+        self.by_deadline = dated[windows.latest[dated].argsort(kind="stable")]
         self.last_break = np.asarray(shop.breaks)[:, 1].max(initial=-NEVER)
 
         self.key_size = 8 * (shop.words + shop.has_setups)
@@ -70,7 +70,7 @@ cdef class TurnTree(Tree):
         cdef int machine, job
         memset(state, 0, self.state_size)
         memcpy(node.placed, &self.skipped[0], 8 * self.shop.words)
-        node.totals.left = self.n_jobs
+        node.totals.weight_left = self.shop.total_weight
         for job in range(self.shop.n_jobs):
             if not (contains(node.placed, job) or is_ready(self.shop, node.placed, job)):
                 insert(node.blocked, job)
@@ -111,11 +111,12 @@ cdef class TurnTree(Tree):
         node.machines[move.machine].free, node.machines[move.machine].last = end, job
         renew_menu(self, node, move.machine)
         self.rank(node)
-        node.last_end[0], node.totals.left = end, node.totals.left - 1
+        node.last_end[0] = end
         if self.shop.is_makespan:
             node.totals.cost = max(node.totals.cost, end + self.shop.delivery[job])
         else:
-            node.totals.cost += end
+            node.totals.cost += cost_of(self.shop, job, end)
+            node.totals.weight_left -= self.shop.costs[job, 0]
         return node.totals.cost  # branch() has given the child its full bound
 
     cdef void strike_earlier(self, State node, int machine, int64_t time) noexcept nogil:
@@ -153,7 +154,7 @@ cdef class TurnTree(Tree):
         """When a ready job ends as a machine's next, or NEVER if that is outside its window."""
         cdef int64_t end = end_if_next(self, node, machine, job)
         cdef int64_t earliest = self.windows.head[job] + self.shop.processing[job]
-        return end if earliest <= end <= self.windows.due[job] else NEVER
+        return end if earliest <= end <= self.windows.deadline[job] else NEVER
 
     cdef int64_t end_of(self, const void* state, Move move) noexcept nogil:
         return view(self, state).last_end[0]
@@ -228,7 +229,7 @@ cdef class TurnTree(Tree):
                         ready = outlook.busy[machine]
                     ready += self.shop.least_setup[job]
                     end = min(end, end_from(self.shop, machine, max(head, ready), job))
-            if end == NEVER or end > self.windows.due[job]:
+            if end == NEVER or end > self.windows.deadline[job]:
                 return False
             outlook.head[job], outlook.end[job] = end - self.shop.processing[job], end
         for index in range(outlook.n_open):
@@ -241,25 +242,26 @@ cdef class TurnTree(Tree):
         return True
 
     cdef bint has_room(self, State node, const Outlook* outlook) noexcept nogil:
-        """Whether the work that is due by each time fits in by then.
+        """Whether the work that must be done by each time fits in by then.
 
         Processing must fit between the breaks. With the least setups, it must fit in all the time.
         """
         cdef int index, job, turn, machine
-        cdef int64_t due, work = 0, setups = 0, room = 0, time = 0, shortest = NEVER
-        for index in range(self.by_due.shape[0]):
-            job = self.by_due[index]
+        cdef int64_t deadline, opens, work = 0, setups = 0, room = 0, time = 0, shortest = NEVER
+        for index in range(self.by_deadline.shape[0]):
+            job = self.by_deadline[index]
             if contains(node.placed, job) or self.shop.frozen_on[job] != NONE:
                 continue
             work, setups = work + self.shop.processing[job], setups + self.shop.least_setup[job]
             shortest = min(shortest, self.shop.processing[job])
             if work <= room and work + setups <= time:
                 continue
-            due, room, time = self.windows.due[job], 0, 0
+            deadline, room, time = self.windows.deadline[job], 0, 0
             for turn in range(outlook.n_open):
                 machine = outlook.turns[turn]
-                room += usable(self.shop, machine, outlook.busy[machine], due, shortest)
-                time += max(due - max(node.machines[machine].free, self.windows.opens[machine]), 0)
+                room += usable(self.shop, machine, outlook.busy[machine], deadline, shortest)
+                opens = max(node.machines[machine].free, self.windows.opens[machine])
+                time += max(deadline - opens, 0)
                 if room > NEVER or time > NEVER:
                     return True
             if work > room or work + setups > time:
@@ -279,7 +281,7 @@ cdef class TurnTree(Tree):
         if (self.is_firm or self.shop.is_makespan or theirs.totals.now < self.last_break
                 or not is_subset(&self.dated[0], ours.placed, self.shop.words)):
             saving = 0
-        return self.keeps_up(ours, theirs, saving // max(ours.totals.left, 1))
+        return self.keeps_up(ours, theirs, saving // max(ours.totals.weight_left, 1))
 
     cdef bint keeps_up(self, State ours, State theirs, int64_t delay) noexcept nogil:
         """Whether our machines and our jobs are ready at most `delay` later than theirs."""
@@ -308,7 +310,7 @@ cdef class TurnTree(Tree):
             if self.shop.is_makespan:
                 bound = max(bound, outlook.end[job] + self.shop.delivery[job])
             else:
-                bound += outlook.end[job]
+                bound += cost_of(self.shop, job, outlook.end[job])
         return bound
 
     cdef void give_turn(self, State node, Outlook* outlook, int turn, int64_t bound,
@@ -374,7 +376,7 @@ def families(data):
     """One number for the last jobs that are followed by the same setups; first, for no job."""
     count = len(data.release)
     if data.setup is None:
-        return np.zeros(count + 1, np.int32)
+        return np.append(np.int32(data.initial_setup.any()), np.zeros(count, np.int32))
     if count > MOST_COMPARED:
         return np.arange(count + 1, dtype=np.int32)
     # The diagonal means nothing: take what a sibling would have there.

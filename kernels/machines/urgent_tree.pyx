@@ -26,11 +26,11 @@ cdef class UrgentTree(TurnTree):
     from earliest deadline first.
     """
 
-    cdef int64_t last_due
+    cdef int64_t last_deadline
 
     def __init__(self, Windows windows not None, urgent):
         self.lay_out(windows, True, 0, (), urgent)
-        self.last_due = windows.latest.max(initial=0, where=windows.latest < NEVER)
+        self.last_deadline = windows.latest.max(initial=0, where=windows.latest < NEVER)
 
     cdef int64_t bound(self, State node, Outlook* outlook, Walk* walk) noexcept nogil:
         return 0
@@ -41,8 +41,9 @@ cdef class UrgentTree(TurnTree):
         cdef State parent = view(self, state), node = view(self, child)
         cdef int64_t start = node.last_end[0] - self.shop.processing[move.job]
         cdef int machine
+        cdef int64_t deadline = min(self.windows.deadline[move.job], self.last_deadline)
         node.totals.cost = (parent.totals.cost + start - max(parent.machines[move.machine].free, 0)
-                            + min(self.windows.due[move.job], self.last_due) // STRAY_SHARE)
+                            + deadline // STRAY_SHARE)
         for machine in range(self.shop.n_machines):  # one that has passed stands idle
             if parent.machines[machine].free < NEVER:
                 node.totals.cost += max(parent.machines[move.machine].free

@@ -20,7 +20,7 @@ cdef class Windows:
     """Each job's earliest start and latest end, which is NEVER if it has no deadline."""
 
     def __init__(self, ConstrainedShop shop not None, earliest, latest):
-        self.shop, self.head, self.due = shop, np.array(earliest), np.array(latest)
+        self.shop, self.head, self.deadline = shop, np.array(earliest), np.array(latest)
         self.opens = np.array(shop.available)
 
     def __reduce__(self):
@@ -35,7 +35,7 @@ cdef class Windows:
 
     @property
     def latest(self):
-        return np.asarray(self.due)
+        return np.asarray(self.deadline)
 
     @property
     def free(self):
@@ -48,7 +48,7 @@ cdef class Windows:
     def narrow(self, int64_t work, Control control not None):
         """Follow precedences, breaks and loads. False if that leaves some job no room."""
         for _ in range(ROUNDS):
-            if not (self.push_heads() and self.pull_dues()):
+            if not (self.push_heads() and self.pull_deadlines()):
                 return False
             members, release, length, deadline = self.on_identical_machines()
             if not len(members):
@@ -61,7 +61,7 @@ cdef class Windows:
             ).all():
                 return True
             self.earliest[members], self.latest[members] = release, deadline
-        return self.push_heads() and self.pull_dues()
+        return self.push_heads() and self.pull_deadlines()
 
     def on_identical_machines(self):
         """A relaxation: the jobs that have a deadline, and then jobs that stand for lost time.
@@ -101,22 +101,22 @@ cdef class Windows:
                 self.opens[self.shop.frozen_on[job]] = end
         return True
 
-    cdef bint pull_dues(self) noexcept nogil:
+    cdef bint pull_deadlines(self) noexcept nogil:
         cdef int place, job, index, machine, after
         cdef int64_t end
         for place in range(self.shop.n_jobs - 1, -1, -1):
             job, end = self.shop.order[place], -NEVER
             for index in range(self.shop.first_successor[job], self.shop.first_successor[job + 1]):
                 after = self.shop.successor[index]
-                if self.due[after] < NEVER:
-                    self.due[job] = min(self.due[job],
-                                        self.due[after] - self.shop.processing[after])
+                if self.deadline[after] < NEVER:
+                    self.deadline[job] = min(self.deadline[job],
+                                             self.deadline[after] - self.shop.processing[after])
             for machine in range(self.shop.n_machines):
                 if self.first_end(machine, job) < NEVER:
-                    end = max(end, end_by(self.shop, machine, self.due[job], job))
+                    end = max(end, end_by(self.shop, machine, self.deadline[job], job))
             if end == -NEVER:
                 return False
-            self.due[job] = end
+            self.deadline[job] = end
         return True
 
     cdef int64_t first_end(self, int machine, int job) noexcept nogil:
@@ -129,4 +129,4 @@ cdef class Windows:
             if self.shop.first_frozen[machine] == job:
                 ready += setup_for(self.shop, NONE, job)
         end = end_from(self.shop, machine, max(ready, self.head[job]), job)
-        return end if end <= self.due[job] else NEVER
+        return end if end <= self.deadline[job] else NEVER

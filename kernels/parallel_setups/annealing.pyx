@@ -8,6 +8,7 @@ from libc.string cimport memcpy
 from bnb.kernels.parallel_setups.shop cimport Shop, end_after
 from bnb.kernels.runtime.control cimport Control
 from bnb.kernels.runtime.random cimport random_below, random_word
+from bnb.kernels.schedules.end_cost cimport cost_at
 
 import numpy as np
 
@@ -17,13 +18,14 @@ cdef enum:
     MAX_RUN = 3
     MAX_STRETCH = 128  # jobs, each of which a move must time anew
     STEPS_PER_TEMPERATURE = 512
+    LONG = 4096  # jobs on a machine, from which single steps are slow enough to need polls
 
 
 cdef struct Entry:  # a job on a machine
     int64_t end
-    int64_t total  # of the ends so far
+    int64_t total  # the cost so far
     int job
-    int block      # how many jobs, from this one on, follow each other with no wait for a release
+    float block    # the weight of the late jobs from this one on, until one waits for its release
 
 
 cdef struct Sequence:
@@ -45,6 +47,7 @@ cdef class Annealer:
     """Moves or swaps short runs of jobs that are near in time, and swaps machines' tails.
 
     If it `roams`, it also turns and reverses long stretches, which pays where setups are long.
+    With weights it does so too, and swaps far jobs.
     """
 
     cdef Shop shop
@@ -93,12 +96,12 @@ cdef class Annealer:
         cdef double temperature = hot
         with nogil:
             for step in range(steps):
-                if step % STEPS_PER_TEMPERATURE == 0:
-                    if self.control.poll():
+                if step % STEPS_PER_TEMPERATURE == 0 or self.capacity > LONG:
+                    if self.cost == 0 or self.control.poll():
                         break
                     temperature = hot * pow(cold / hot, step / <double>steps)
                 self.step(temperature)
-        assert self.cost == self.shop.ends(self.best).sum(), "the changes in cost add up"
+        assert self.cost == self.shop.cost(self.best), "the changes in cost add up"
 
     cdef inline void step(self, double temperature) noexcept nogil:
         cdef Splice splices[2]
@@ -110,7 +113,8 @@ cdef class Annealer:
         if one != other:
             count = exchange(one, other, place, dice, splices)
         elif self.roams and dice >> 39 & 1:
-            count = roam(one, place, &self.random, self.window, splices)
+            count = roam(one, place, &self.random, self.window, splices,
+                         self.shop.is_weighted and dice >> 38 & 1)
         else:
             count = reorder(one, place, dice, self.window, splices)
         if count == 0:
@@ -182,23 +186,27 @@ cdef inline int reorder(Sequence* sequence, int place, uint64_t dice, Entry* win
 
 
 cdef inline int roam(Sequence* sequence, int place, uint64_t* random, Entry* window,
-                     Splice* splices) noexcept nogil:
+                     Splice* splices, bint swaps_ends) noexcept nogil:
     """Reverse a stretch of one machine, or swap its two parts and perhaps reverse one of them."""
     cdef int other = random_below(random, sequence.length + 1)
     cdef int index, start = min(place, other), count = min(max(place, other) - start, MAX_STRETCH)
     if count < 2:
         return 0
+    cdef const Entry* old = sequence.entries + start + 1
+    splices[0] = Splice(sequence, start, window, count, sequence, start + count)
+    if swaps_ends:
+        memcpy(window, old, count * sizeof(Entry))
+        window[0], window[count - 1] = old[count - 1], old[0]
+        return 1
     cdef uint64_t dice = random_word(random)
     cdef int short = min(run_length(dice), count - 1), kind = (dice >> 3) & 3
     cdef int cut = (0 if kind == 0 else short if kind == 1 else count - short if kind == 2
                     else random_below(random, count))
     cdef bint flips_first = (dice >> 5) & 3 == 0, flips_second = cut == 0 or (dice >> 5) & 3 == 1
-    cdef const Entry* old = sequence.entries + start + 1
     for index in range(count - cut):
         window[index].job = old[count - 1 - index if flips_second else cut + index].job
     for index in range(cut):
         window[count - cut + index].job = old[cut - 1 - index if flips_first else index].job
-    splices[0] = Splice(sequence, start, window, count, sequence, start + count)
     return 1
 
 
@@ -233,25 +241,25 @@ cdef inline int length_of(const Splice* splice) noexcept nogil:
 
 
 cdef inline int64_t estimate(Shop shop, const Splice* splice) noexcept nogil:
-    """At most a splice's total, in constant time: the tail's first block shifts as one."""
+    """At most about a splice's total, in constant time: the tail's first block shifts as one."""
     cdef const Entry* entry = splice.head.entries + splice.keep
     cdef int64_t end = entry.end, cost = entry.total
     cdef int index, last = entry.job
     for index in range(splice.count):
         end = end_after(shop, last, end, splice.middle[index].job)
         last = splice.middle[index].job
-        cost += end
+        cost += cost_at(shop.costs[last], end)
     if splice.skip == splice.tail.length:
         return cost
     entry = splice.tail.entries + splice.skip + 1
     cdef int64_t shift = end_after(shop, last, end, entry.job) - entry.end
-    return cost + total(splice.tail) - (entry - 1).total + shift * entry.block
+    return cost + total(splice.tail) - (entry - 1).total + <int64_t>(shift * <double>entry.block)
 
 
 cdef inline void append(Shop shop, Sequence* sequence, int job) noexcept nogil:
     cdef Entry* last = sequence.entries + sequence.length
     cdef int64_t end = end_after(shop, last.job, last.end, job)
-    last[1] = Entry(end, last.total + end, job, 1)
+    last[1] = Entry(end, last.total + cost_at(shop.costs[job], end), job, 0)
     sequence.length += 1
 
 
@@ -266,9 +274,11 @@ cdef void write(Shop shop, const Splice* splice, Sequence* sequence) noexcept no
 
 
 cdef void count_blocks(Shop shop, Sequence* sequence) noexcept nogil:
-    cdef int place, job, block = 0
+    cdef int place, job
+    cdef int64_t block = 0
     for place in range(sequence.length, 0, -1):
-        job, block = sequence.entries[place].job, block + 1
+        job = sequence.entries[place].job
+        block += shop.costs[job].weight * (sequence.entries[place].end >= shop.costs[job].due)
         sequence.entries[place].block = block
         if sequence.entries[place].end == shop.release[job] + shop.processing[job]:
             block = 0

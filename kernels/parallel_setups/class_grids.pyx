@@ -9,7 +9,7 @@ from libc.stdint cimport uint8_t
 
 from bnb.kernels.lagrangian.network cimport COST_BITS, NO_PATH
 from bnb.kernels.lagrangian.subgradient cimport to_fixed
-from bnb.kernels.machines.shop cimport NONE, end_after, end_from, is_eligible
+from bnb.kernels.machines.shop cimport NONE, cost_of, end_after, end_from, is_eligible
 from bnb.kernels.parallel_setups.grid cimport NOBODY, TimeGrid
 from bnb.kernels.runtime.team cimport Team
 
@@ -43,7 +43,8 @@ cdef class ClassGrids(Network):
 
     cdef int64_t late_cost(self, int job) noexcept nogil:
         """At most what a job costs if it ends past the horizon. NO_PATH if it may not."""
-        if self.shop.frozen_on[job] != NONE or self.windows.due[job] // self.tick <= self.horizon:
+        if (self.shop.frozen_on[job] != NONE
+                or self.windows.deadline[job] // self.tick <= self.horizon):
             return NO_PATH
         return (<TimeGrid>self.grids[0]).cost(self.item[job], self.horizon)
 
@@ -70,6 +71,7 @@ cdef class ClassGrids(Network):
 
     cdef void solve(self, int32_t* uses) noexcept nogil:
         cdef int job, machine
+        cdef int64_t end
         self.team.run_if(self.n_classes > 1, label_grids, <void*>self)
         self.value = -self.total_price
         for machine in range(self.shop.n_machines):
@@ -79,9 +81,9 @@ cdef class ClassGrids(Network):
         for job in range(self.n_jobs):
             if self.shop.frozen_on[job] != NONE:
                 uses[job] += 1
-                self.value += self.price[job] + to_fixed(
-                    self.windows.head[job] + self.shop.processing[job], self.precision
-                )
+                end = self.windows.head[job] + self.shop.processing[job]
+                self.value += self.price[job] + to_fixed(cost_of(self.shop, job, end),
+                                                         self.precision)
 
     cdef int64_t first_job(self, int machine, int32_t* uses) noexcept nogil:
         """The value of a machine's cheapest path, whose jobs are counted."""
@@ -121,7 +123,8 @@ cdef closed_cells(ClassGrids grids, int machine):
             job = jobs[item]
             end = end_from(shop, machine, max(time * grids.tick - shop.processing[job],
                                               grids.windows.head[job]), job)
-            closed[time, item] = (end >= (time + 1) * grids.tick or end > grids.windows.due[job]
+            closed[time, item] = (end >= (time + 1) * grids.tick
+                                  or end > grids.windows.deadline[job]
                                   or shop.frozen_on[job] != NONE
                                   or not is_eligible(shop, machine, job))
     return closed

@@ -2,6 +2,8 @@ from bnb.kernels.arrays import Floats
 from bnb.kernels.lagrangian.subgradient import Relaxation
 from bnb.kernels.runtime.team import Team
 
-class TimeGrid(Relaxation):
-    def __init__(self, team: Team, ticks: object, n_jobs: int, paths: int) -> None: ...
+class Grid(Relaxation):
     def clip(self, prices: Floats) -> Floats: ...
+
+class TimeGrid(Grid):
+    def __init__(self, team: Team, ticks: object, n_jobs: int, paths: int) -> None: ...

@@ -26,22 +26,72 @@ cdef enum:
     CLAIM = 8                   # ticks that a pass takes at a time
 
 
+cdef class Grid(Relaxation):
+    """`paths` times the cheapest path through `ticks`, less the prices.
+
+    Past the horizon there are no cells. Each job may run there once, beside any other.
+    """
+
+    cdef void lay_out(self, team, ticks, int n_jobs, int paths):
+        cdef const int64_t[:, ::1] costs = ticks.costs
+        self.ticks, self.paths, self.tick, self.horizon = ticks, paths, ticks.tick, ticks.horizon
+        self.job, self.release, self.length = ticks.job, ticks.release, ticks.length
+        self.n_items, self.opening, self.ceiling = len(ticks.job), ticks.opening, ticks.ceiling
+        self.costs = <const EndCost*>&costs[0, 0]
+        self.prepare(team, n_jobs, self.ceiling, COST_BITS)
+        cdef int64_t heaviest = ticks.costs[:, 0].max()
+        self.max_price = to_fixed(self.tick * self.horizon * heaviest, self.precision)
+
+    def clip(self, prices):
+        """The prices that look_ahead() uses. They give no lower a bound."""
+        cdef const double[::1] values = np.ascontiguousarray(prices, np.float64)
+        if values.shape[0] != self.n_jobs:
+            raise ValueError("there must be one price a job")
+        self.set_prices(&values[0])
+        self.add_late_jobs(NULL)
+        return np.asarray(self.price)[:self.n_jobs] * 2.0 ** -self.precision
+
+    cdef void add_late_jobs(self, int32_t* uses) noexcept nogil:
+        """Count the jobs that gain by running past the horizon. Without `uses`, price that away."""
+        cdef int job
+        cdef int64_t cost
+        for job in range(0 if self.is_filled else self.n_jobs):
+            cost = priced_cost(self, job, self.horizon)
+            if cost < 0 and uses == NULL:
+                self.price[job] -= cost
+                self.total_price -= cost
+            elif cost < 0:
+                self.value += cost
+                uses[job] += 1
+
+    cdef void look_ahead(self, const double* prices) noexcept nogil:
+        """Compute every backward label, for onward()."""
+        self.set_prices(prices)
+        self.add_late_jobs(NULL)
+        self.label_backward()
+        self.value = NEVER
+        if self.shortest < NO_PATH:
+            self.value = self.paths * self.shortest - self.total_price
+
+    cdef void label_backward(self) noexcept nogil:
+        """And find the `shortest` path's value."""
+
+    cdef int64_t onward(self, int item, int end, int beside) noexcept nogil:
+        """The cheapest path from an item, itself included, that follows `beside` to `end`."""
+        return NO_PATH
+
+
 @cython.final
-cdef class TimeGrid(Relaxation):
-    """`paths` times the cheapest path through `ticks`, free of i-j-i repeats, less the prices.
+cdef class TimeGrid(Grid):
+    """Its paths are free of i-j-i repeats.
 
     With `closed` cells it has only backward labels, and is a part of ClassGrids.
     """
 
     def __init__(self, Team team not None, ticks, int n_jobs, int paths, closed=None):
-        self.ticks, self.paths, self.tick, self.horizon = ticks, paths, ticks.tick, ticks.horizon
-        self.job, self.release, self.length = ticks.job, ticks.release, ticks.length
-        self.n_items, self.n_lasting = len(ticks.job), np.count_nonzero(ticks.length)
+        self.lay_out(team, ticks, n_jobs, paths)
+        self.n_lasting = np.count_nonzero(ticks.length)
         self.longest_setup = min(ticks.longest_setup, ticks.horizon)
-        self.ceiling = ticks.ceiling
-        self.prepare(team, n_jobs, self.ceiling, COST_BITS)
-        # No job is then worth running past the horizon, so the grid may end there.
-        self.max_price = to_fixed(self.tick * self.horizon, self.precision)
         self.storage = []
         self.closed, self.is_constrained = closed, closed is not None
         if closed is None:
@@ -50,11 +100,6 @@ cdef class TimeGrid(Relaxation):
         # The passes overlap by the longest setup, which must leave something to share.
         self.splits = (team.size > 1 and 8 * self.longest_setup <= self.horizon
                        and self.n_items * self.horizon > WORTH_TWO_THREADS)
-
-    def clip(self, prices):
-        """The prices that an evaluation really uses."""
-        most = self.max_price * 2.0 ** -self.precision
-        return np.clip(prices, -most, most)
 
     cdef void prepare_pass(self, Pass* side, bint forwards, setup):
         cdef const int32_t[:, ::1] setups = np.ascontiguousarray(setup)
@@ -78,8 +123,7 @@ cdef class TimeGrid(Relaxation):
         return side.labels + <size_t>item * (self.horizon + 2) + time + 1
 
     cdef inline int64_t cost(self, int item, int end) noexcept nogil:
-        return (to_fixed(self.tick * end, self.precision) + self.price[self.job[item]]
-                + surcharge(self.pairs, self.job[item], end))
+        return priced_cost(self, self.job[item], end) + surcharge(self.pairs, self.job[item], end)
 
     cdef void relax(self, Pass* side) noexcept nogil:
         """Label ticks from one end, as far as `n_steps` and while any are unclaimed."""
@@ -114,6 +158,10 @@ cdef class TimeGrid(Relaxation):
                 place -= 1
             candidates[place] = candidate
 
+    cdef inline int64_t alone(self, Pass* side, int item, int time) noexcept nogil:
+        """What it costs to have no neighbour. A first job must wait for its initial setup."""
+        return 3 * NO_PATH // 2 if side.forwards and time < self.opening[item] else 0
+
     cdef inline void extend(self, Pass* side, int item, int time) noexcept nogil:
         """Run an item from `time` on, next to the best neighbour that fits before it."""
         cdef int length = self.length[item]
@@ -124,7 +172,7 @@ cdef class TimeGrid(Relaxation):
             return
         cdef const int32_t* setup = side.setup + item * self.n_items
         cdef const Candidate* candidate = side.candidates
-        cdef int64_t path, best = NOBODY, second = NOBODY
+        cdef int64_t path, best = self.alone(side, item, time) << JOB_BITS | NOBODY, second = best
         while candidate.floor < second:
             path = tagged(&candidate.row[max(time - setup[candidate.item], -1)], item)
             second, best = min(second, max(path, best)), min(best, path)
@@ -157,6 +205,7 @@ cdef class TimeGrid(Relaxation):
             return
         self.join(uses)
         self.value = self.paths * self.shortest - self.total_price
+        self.add_late_jobs(uses)
 
     cdef void join(self, int32_t* uses) noexcept nogil:
         """Find the cheapest path by its last job to start by the middle, or else its first."""
@@ -166,13 +215,14 @@ cdef class TimeGrid(Relaxation):
         cdef const Label* backward
         self.shortest = 0
         for item in range(self.n_items):
-            start = self.release[item]
+            start = self.opening[item]
             if self.middle < start <= self.horizon:
                 both = self.at(&self.backward, item, self.horizon - start).best >> JOB_BITS
                 if both < self.shortest:
                     self.shortest, chosen, chosen_start = both, item, start
                     before = after = NOBODY
-            for end in range(max(start + self.length[item], self.middle - self.longest_setup),
+            for end in range(max(self.release[item] + self.length[item],
+                                 self.middle - self.longest_setup),
                              min(self.middle + self.length[item], self.horizon) + 1):
                 start = end - self.length[item]
                 forward = self.at(&self.forward, item, end)
@@ -206,7 +256,7 @@ cdef class TimeGrid(Relaxation):
             time -= self.length[item]
             if self.pairs is not None:
                 self.pairs.count(self.job[item], self.horizon - time, self.paths)
-            setup, best, chosen = side.setup + item * self.n_items, 0, -1
+            setup, best, chosen = side.setup + item * self.n_items, self.alone(side, item, time), -1
             for other in range(self.n_items):
                 path = value_beside(self.at(side, other, max(time - setup[other], -1)), item)
                 if path < best and other != beside:
@@ -219,21 +269,14 @@ cdef class TimeGrid(Relaxation):
     cdef void label_backward(self) noexcept nogil:
         self.backward.n_steps, self.unclaimed = self.horizon + 1, NEVER
         self.relax(&self.backward)
-
-    cdef void look_ahead(self, const double* prices) noexcept nogil:
-        """Compute every backward label, for onward()."""
-        cdef int item
-        self.set_prices(prices)
-        self.label_backward()
+        cdef int item, end
         self.shortest = 0
         for item in range(self.n_items):
-            self.shortest = min(
-                self.shortest, self.at(&self.backward, item, self.horizon).best >> JOB_BITS
-            )
-        self.value = self.paths * self.shortest - self.total_price
+            end = self.opening[item] + self.length[item]
+            if end <= self.horizon:
+                self.shortest = min(self.shortest, self.onward(item, end, -1))
 
     cdef int64_t onward(self, int item, int end, int beside) noexcept nogil:
-        """The cheapest path from an item, itself included, that follows `beside` to `end`."""
         if end > self.horizon:
             return self.cost(item, end)
         return value_beside(

@@ -1,10 +1,10 @@
 from bnb.kernels.machines.turn_tree import TurnTree
 from bnb.kernels.machines.windows import Windows
 from bnb.kernels.parallel_setups.class_grids import ClassGrids
-from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
+from bnb.kernels.parallel_setups.rest_bounds import RestBound
 
 class GridTree(TurnTree):
     def __init__(self, grids: ClassGrids, symmetry: bool, gap: int | None) -> None: ...
 
-class PreemptiveTree(TurnTree):
-    def __init__(self, windows: Windows, symmetry: bool, relaxation: PreemptiveBound) -> None: ...
+class UnpricedTree(TurnTree):
+    def __init__(self, windows: Windows, symmetry: bool, relaxation: RestBound) -> None: ...

@@ -1,4 +1,4 @@
-"""The searches by turns under constraints: along priced grids, or under the preemptive bound."""
+"""The searches by turns under constraints: along priced grids, or under a bound without prices."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
@@ -8,13 +8,13 @@ from bnb.kernels.lagrangian.excess cimport (
 )
 from bnb.kernels.lagrangian.network cimport JOB_BITS, NO_PATH
 from bnb.kernels.lagrangian.subgradient cimport to_whole
-from bnb.kernels.machines.shop cimport NONE, end_after, frozen_after
+from bnb.kernels.machines.shop cimport NONE, cost_of, end_after, frozen_after
 from bnb.kernels.machines.turn_tree cimport FIRST_OWN_RULE, Outlook, State, TurnTree, menu_of
 from bnb.kernels.machines.windows cimport Windows
 from bnb.kernels.parallel_setups.class_grids cimport ClassGrids
 from bnb.kernels.parallel_setups.grid cimport NOBODY, TimeGrid
 from bnb.kernels.parallel_setups.grid_table cimport GridTable, cell_row
-from bnb.kernels.parallel_setups.preemptive cimport PreemptiveBound
+from bnb.kernels.parallel_setups.rest_bounds cimport RestBound
 from bnb.kernels.runtime.base cimport NEVER, vectorised
 from bnb.kernels.runtime.bitset cimport contains, next_member
 from bnb.kernels.search.tree cimport BY_BOUND, Walk, cut, emit
@@ -77,7 +77,7 @@ cdef class GridTree(TurnTree):
             if contains(node.placed, job):
                 continue
             if self.shop.frozen_on[job] != NONE:
-                ways.whole += outlook.end[job]
+                ways.whole += cost_of(self.shop, job, outlook.end[job])
             else:
                 ways.fixed -= self.grids.price[job]
                 clocks[job] = self.to_tick(outlook.end[job])
@@ -215,13 +215,13 @@ cdef vectorised fill_row(GridTree tree, int machine, Way* way, bint passed) noex
 
 
 @cython.final
-cdef class PreemptiveTree(TurnTree):
+cdef class UnpricedTree(TurnTree):
     """For where there are no grids. `relaxation` may have the windows' earliest starts."""
 
-    cdef PreemptiveBound relaxation
+    cdef RestBound relaxation
 
     def __init__(self, Windows windows not None, bint symmetry,
-                 PreemptiveBound relaxation not None):
+                 RestBound relaxation not None):
         self.relaxation = relaxation
         self.lay_out(windows, symmetry, relaxation.scratch_size(), ())
 

@@ -61,8 +61,7 @@ cdef class GuidedTree(PrefixTree):
         for index in range(count):
             end = end_on(self.shop, machine, options[index].job)
             options[index].rank += rank + end + self.way_on(options[index].job, end)
-        self.guide.emit_best(options, count, machine.number, prefix_of(self, state).n_left == 1,
-                             walk)
+        self.guide.emit_best(options, count, machine.number, walk.depth == self.n_jobs - 1, walk)
 
     cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         cdef const Machine* before = machines_of(self, state)

@@ -1,12 +1,12 @@
-from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
 from bnb.kernels.parallel_setups.prefix import PrefixTree
+from bnb.kernels.parallel_setups.rest_bounds import RestBound
 from bnb.kernels.parallel_setups.shop import Shop
 from bnb.kernels.runtime.control import Control
 
 class ListTree(PrefixTree):
     def __init__(
         self,
-        relaxation: PreemptiveBound,
+        relaxation: RestBound,
         fs_active: bool,
         swaps: bool = True,
         complete: bool = False,

@@ -5,13 +5,14 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
 from bnb.kernels.parallel_setups.dispatch cimport PRTS, best_machine, dispatch, pair_cost
-from bnb.kernels.parallel_setups.preemptive cimport PreemptiveBound
+from bnb.kernels.parallel_setups.rest_bounds cimport RestBound
 from bnb.kernels.parallel_setups.prefix cimport (
     PrefixTree, extra_of, index_of, is_placed, machines_of, prefix_of
 )
 from bnb.kernels.parallel_setups.shop cimport Machine, Shop, end_on
 from bnb.kernels.runtime.base cimport NEVER, Move
 from bnb.kernels.runtime.control cimport Control
+from bnb.kernels.schedules.end_cost cimport cost_at
 from bnb.kernels.search.tree cimport FIRST_RULE, Walk, cut, emit, offer
 
 
@@ -30,13 +31,14 @@ cdef class ListTree(PrefixTree):
     """Any job comes next, on the machine where it ends first.
 
     Such lists reach a best completion of every prefix (Schutten, 1996), whatever the setups.
-    `fs_active` needs the triangle inequality. `complete` runs PRTS from every node.
+    `fs_active` needs the triangle inequality. `complete` runs PRTS from every node. Both are for
+    total completion time.
     """
 
-    cdef PreemptiveBound relaxation
+    cdef RestBound relaxation
     cdef bint fs_active, swaps, complete
 
-    def __init__(self, PreemptiveBound relaxation not None, bint fs_active, bint swaps=True,
+    def __init__(self, RestBound relaxation not None, bint fs_active, bint swaps=True,
                  bint complete=False):
         cdef Shop shop = relaxation.shop
         self.lay_out(shop, 0, sizeof(History) + (shop.n_machines - 1) * sizeof(Machine))
@@ -67,7 +69,7 @@ cdef class ListTree(PrefixTree):
                 continue
             memcpy(child, state, self.state_size)
             self.place(child, job, index)
-            if self.swaps and self.swap_is_better(state, job, child, walk.scratch):
+            if self.swaps and walk.depth and self.swap_is_better(state, job, child, walk.scratch):
                 cut(walk, BY_SWAP)
             else:
                 emit(walk, job, machines[index].number, self.bound(child, walk))
@@ -105,18 +107,16 @@ cdef class ListTree(PrefixTree):
     cdef bint swap_is_better(self, const void* state, int job, const void* child,
                              void* rival) noexcept nogil:
         """Corollary 1: the list with its last two jobs swapped dominates `child`, and strictly."""
-        if prefix_of(self, state).n_left == self.n_jobs:
-            return False
         cdef const History* history = <History*>extra_of(self, state)
         cdef int index = index_of(self, state, history.latest)
         memcpy(rival, state, self.state_size)
         cdef Machine* machines = machines_of(self, rival)
         cdef int last = machines[index].last
-        prefix_of(self, rival).cost -= machines[index].free
+        prefix_of(self, rival).cost -= cost_at(self.shop.costs[last], machines[index].free)
+        prefix_of(self, rival).weight_left += self.shop.costs[last].weight
         machines[index] = (<Machine*>history.before)[history.latest]
         self.place(rival, job, best_machine(self.shop, machines, job))
         self.place(rival, last, best_machine(self.shop, machines, last))
-        prefix_of(self, rival).n_left += 1
         prefix_of(self, rival).cost += 1
         return self.dominates(rival, child)
 
@@ -140,8 +140,8 @@ def obeys_triangle(Shop shop not None, Control control not None, bint with_lengt
     cdef int first, middle, last
     cdef int64_t before
     cdef const int64_t** setup = shop.setup
-    if shop.n_jobs > 1000:
-        return False
+    if shop.n_jobs > 1000 or not shop.has_setups:
+        return not shop.has_setups
     for first in range(shop.n_jobs):
         control.check()
         for middle in range(shop.n_jobs):

@@ -1,12 +1,12 @@
 from bnb.kernels.arrays import Floats
 from bnb.kernels.lagrangian.network import PathNetwork
 from bnb.kernels.parallel_setups.families import Families
-from bnb.kernels.parallel_setups.grid import TimeGrid
+from bnb.kernels.parallel_setups.grid import Grid
 from bnb.kernels.parallel_setups.shop import Shop
 
 def build_network(
     shop: Shop,
-    grid: TimeGrid,
+    grid: Grid,
     prices: Floats,
     cutoff: int,
     max_arcs: int,

@@ -7,9 +7,10 @@ from bnb.kernels.lagrangian.builder cimport NetworkBuilder
 from bnb.kernels.lagrangian.network cimport NO_PATH
 from bnb.kernels.lagrangian.subgradient cimport to_fixed
 from bnb.kernels.parallel_setups.families cimport Families, is_out_of_order
-from bnb.kernels.parallel_setups.grid cimport TimeGrid
+from bnb.kernels.parallel_setups.grid cimport Grid, priced_cost
 from bnb.kernels.parallel_setups.shop cimport Shop, end_after
 from bnb.kernels.runtime.base cimport NEVER
+from bnb.kernels.schedules.end_cost cimport EndCost, cost_at
 
 import numpy as np
 
@@ -26,7 +27,7 @@ cdef struct Swap:  # the most that swapping two neighbours can add to the setups
     int64_t known
 
 
-def build_network(Shop shop not None, TimeGrid grid not None, prices, int64_t cutoff,
+def build_network(Shop shop not None, Grid grid not None, prices, int64_t cutoff,
                   int64_t max_arcs, bint swaps, Families families=None,
                   int64_t known_bound=-NEVER):
     """The paths that a schedule below `cutoff` may use. Raises TooLarge beyond `max_arcs`.
@@ -41,25 +42,28 @@ def build_network(Shop shop not None, TimeGrid grid not None, prices, int64_t cu
 @cython.final
 cdef class Expander:
     cdef Shop shop
-    cdef TimeGrid grid
+    cdef Grid grid
     cdef NetworkBuilder builder
     cdef object storage
     cdef Arrival* cells  # a row a tick
     cdef int64_t[:, :, ::1] swaps
+    cdef const int32_t[:, ::1] setup
+    cdef const int32_t[::1] least_setup
     cdef int64_t[::1] floor  # by item: no arc to it from the present tick has a cheaper way on
     cdef bint tries_swaps
     cdef Families families
     cdef int last_time
     cdef int64_t allowance
 
-    def __init__(self, Shop shop, TimeGrid grid, int64_t max_arcs, bint swaps, Families families):
+    def __init__(self, Shop shop, Grid grid, int64_t max_arcs, bint swaps, Families families):
         self.shop, self.grid, self.builder = shop, grid, NetworkBuilder(grid.team, max_arcs)
         self.tries_swaps, self.families = swaps, families
+        self.setup, self.least_setup = grid.ticks.setup, grid.ticks.setup.min(axis=0)
         self.floor = np.zeros(grid.n_items, np.int64)
         self.swaps = grid.control.array((shop.n_jobs, shop.n_jobs, 3), np.int64)
 
     cdef build(self, prices, int64_t cutoff, int64_t known_bound):
-        cdef TimeGrid grid = self.grid
+        cdef Grid grid = self.grid
         cdef const double[::1] values = np.ascontiguousarray(prices, np.float64)
         if values.shape[0] != grid.n_jobs:
             raise ValueError("there must be one price a job")
@@ -68,13 +72,16 @@ cdef class Expander:
         grid.control.check()
         # Each of the schedule's other paths costs at least the shortest.
         self.allowance = NO_PATH - 1
-        if cutoff <= grid.ceiling:
+        if grid.value >= NEVER:
+            self.allowance = -NO_PATH
+        elif cutoff <= grid.ceiling:
             self.allowance = (to_fixed(max(cutoff - 1, 0), grid.precision)
                               - grid.value + grid.shortest)
-        # Past the horizon a job costs more than its price, by a tick's length each tick.
         gap = <object>cutoff - max(grid.bound, known_bound)
         slack = max(gap + 2 * 2.0 ** -grid.precision, 0)
-        cdef int64_t last_time = min(grid.horizon + slack // grid.tick + 1, grid.ticks.last_tick)
+        last_time = grid.horizon
+        if not grid.is_filled:
+            last_time = grid.ticks.last_end(slack - grid.clip(prices))
         if last_time > grid.ticks.limit:
             raise TooLarge("the network runs too far past the grid")
         self.last_time = last_time
@@ -89,31 +96,37 @@ cdef class Expander:
 
     cdef void add_nodes(self) noexcept nogil:
         """Each node lists its arcs by the cells that they reach, and its tag is its end."""
-        cdef int item, time
+        cdef int item, job, time
         cdef Arrival* cell = self.cells
         self.builder.add_node(self.grid.n_jobs, 0, 0)
-        self.builder.add_arc(0, -1)
+        if not self.grid.is_filled:
+            self.builder.add_arc(0, -1)
         for item in range(self.grid.n_jobs):
-            self.reach(0, 0, self.grid.n_items, 0, item, self.end_of(item, 0))
+            self.reach(0, 0, self.grid.n_items, 0, item, self.end_of(item, self.grid.opening[item]))
         for time in range(self.last_time + 1):
             if self.builder.full or self.grid.control.poll():
                 return
-            for item in range(self.grid.n_items):
-                self.floor[item] = self.grid.onward(
-                    item, self.end_of(item, time + self.grid.backward.least[item]), -1
-                )
+            self.find_floors(time)
             for item in range(self.grid.n_items):
                 if cell.node:
+                    job = self.grid.job[item]
                     cell.node = self.builder.add_node(
-                        self.grid.job[item], self.grid.tick * time, time
+                        job, cost_at(self.shop.costs[job], self.grid.tick * time), time
                     )
                     self.add_arcs(cell, item, time)
                 cell += 1
 
+    cdef void find_floors(self, int time) noexcept nogil:
+        cdef int item
+        for item in range(self.grid.n_items):
+            self.floor[item] = self.grid.onward(
+                item, self.end_of(item, time + self.least_setup[item]), -1
+            )
+
     cdef void add_arcs(self, const Arrival* cell, int item, int time) noexcept nogil:
-        cdef const int32_t* setup = self.grid.backward.setup + item * self.grid.n_items
+        cdef const int32_t* setup = &self.setup[item, 0]
         cdef int other
-        if cell.value <= self.allowance:
+        if cell.value <= self.allowance and (time == self.last_time or not self.grid.is_filled):
             self.builder.add_arc(cell.node, -1)
         for other in range(self.grid.n_items):
             if cell.value + self.floor[other] <= self.allowance:
@@ -131,15 +144,15 @@ cdef class Expander:
                                       self.grid.job[other]):
             return
         cdef int index = end * self.grid.n_items + other
-        value += self.grid.cost(other, end)
+        value += priced_cost(self.grid, self.grid.job[other], end)
         if self.cells[index].node == 0 or value < self.cells[index].value:
             self.cells[index] = Arrival(value, -1)
         self.builder.add_arc(node, index)
 
     cdef inline bint is_dominated(self, int job, int64_t end, int follower) noexcept nogil:
-        """A rounded end is too early, which only makes the order of families cut less."""
         if self.families is not None and is_out_of_order(
-            self.families, job, end - self.shop.processing[job], follower
+            self.families, job, end - self.shop.processing[job], follower,
+            self.families.is_exact and self.grid.tick == 1
         ):
             return True
         return self.tries_swaps and self.swap_is_better(job, end, follower)
@@ -154,6 +167,7 @@ cdef class Expander:
         cdef int job
         if not swap.known:
             swap[0] = Swap(0, -NEVER, True)
+            swap.before = setup[self.shop.n_jobs][second] - setup[self.shop.n_jobs][first]
             for job in range(self.shop.n_jobs):
                 if job != first and job != second:
                     swap.before = max(swap.before, setup[job][second] - setup[job][first])
@@ -164,7 +178,11 @@ cdef class Expander:
         )
         cdef int64_t swapped_later = end_after(self.shop, second, swapped, first)
         cdef int64_t delay = max(swapped_later - later + swap.after, 0)
-        return end + later - swapped - swapped_later > (self.shop.n_jobs - 2) * delay
+        cdef const EndCost* costs = self.shop.costs
+        cdef int64_t saving = (cost_at(costs[first], end) - cost_at(costs[first], swapped_later)
+                               + cost_at(costs[second], later) - cost_at(costs[second], swapped))
+        cdef int64_t others = self.shop.total_weight - costs[first].weight - costs[second].weight
+        return saving > others * delay
 
     cdef void resolve_heads(self) noexcept nogil:
         cdef int32_t* heads = <int32_t*>self.builder.heads.data

@@ -114,7 +114,7 @@ cdef class NetworkTree(TurnTree):
             if_lacking[job], if_having[job] = BEYOND, 0
         for index in range(count):
             combine(if_lacking, if_having, row_of(self.table, others[index].node), self.table.width)
-        for index in range(count):  # a machine's row counts its last job, which is thus due once
+        for index in range(count):  # a machine's row counts its last job, which is thus wanted once
             if others[index].last < self.n_jobs:
                 if_having[others[index].last] = if_lacking[others[index].last]
         for job in range(self.table.width):

@@ -34,7 +34,8 @@ cdef struct Option:  # a job that might come next
 cdef class PlaceTree(TurnTree):
     """After a state's label comes the sum of the prices of the jobs left.
 
-    The network must be labelled and then left alone.
+    All weights must be 1, so that the weight left counts the jobs left. The network must be
+    labelled and then left alone.
     """
 
     cdef NgNetwork network
@@ -77,8 +78,8 @@ cdef class PlaceTree(TurnTree):
         for index in range(n_open - 1, -1, -1):
             self.ways_on(state, &machines[index], &alone[index])
             if index:
-                share_out(&alone[index], &together[index + 1], prefix_of(self, state).n_left,
-                          &together[index])
+                share_out(&alone[index], &together[index + 1],
+                          prefix_of(self, state).weight_left, &together[index])
         for index in range(n_open):
             self.extend(state, index, &alone[index], &together[index + 1], walk)
             if alone[index].low:  # it may not close
@@ -90,7 +91,7 @@ cdef class PlaceTree(TurnTree):
         cdef uint64_t barred = barred_by(self.network, machine.last, <const uint64_t*>state)
         cdef int count, node
         costs.low = self.spans[machine.last, 0]
-        costs.high = min(self.spans[machine.last, 1], prefix_of(self, state).n_left)
+        costs.high = min(self.spans[machine.last, 1], prefix_of(self, state).weight_left)
         for count in range(costs.low, costs.high + 1):
             node = self.nodes[machine.last, count]
             costs.value[count] = NO_PATH if node == 0 else (
@@ -109,7 +110,7 @@ cdef class PlaceTree(TurnTree):
         """Emit one machine's moves. `others` has the costs of the later machines together."""
         cdef const Machine* machine = machines_of(self, state) + index
         cdef Option* options = <Option*>walk.scratch
-        cdef int count, node, arc, head, job, n_left = prefix_of(self, state).n_left
+        cdef int count, node, arc, head, job, n_left = prefix_of(self, state).weight_left
         cdef int first = self.first_job(state, index)
         cdef int64_t rest, cost, unpaid = (<int64_t*>extra_of(self, state))[0]
         for job in range(first, self.n_jobs):

@@ -6,7 +6,7 @@ from bnb.kernels.search.tree cimport Tree
 
 cdef struct Prefix:  # in a state, after the key
     int64_t cost
-    int64_t n_left
+    int64_t weight_left  # of the jobs to go
     Machine[1] machines  # all of them, by rising (free, number)
 
 

@@ -2,9 +2,10 @@
 
 from libc.string cimport memset
 
-from bnb.kernels.parallel_setups.shop cimport IDLE, end_on
+from bnb.kernels.parallel_setups.shop cimport IDLE, MOST_SEARCHED, end_on
 from bnb.kernels.runtime.base cimport NEVER, Move, lowest_bit
 from bnb.kernels.runtime.bitset cimport insert, words_for
+from bnb.kernels.schedules.end_cost cimport cost_at
 
 
 cdef class PrefixTree(Tree):
@@ -16,6 +17,8 @@ cdef class PrefixTree(Tree):
     """
 
     cdef void lay_out(self, Shop shop, int extra_key_size, int extra_size):
+        if max(shop.n_jobs, shop.n_machines) > MOST_SEARCHED:
+            raise MemoryError("no room to search")
         self.shop, self.n_jobs = shop, shop.n_jobs
         self.key_size = 8 * words_for(shop.n_jobs) + extra_key_size
         self.label_size = sizeof(Prefix) + (shop.n_machines - 1) * sizeof(Machine)
@@ -24,7 +27,7 @@ cdef class PrefixTree(Tree):
     cdef void clear(self, void* state) noexcept nogil:
         cdef int number
         memset(state, 0, self.state_size)
-        prefix_of(self, state).n_left = self.n_jobs
+        prefix_of(self, state).weight_left = self.shop.total_weight
         for number in range(self.shop.n_machines):
             machines_of(self, state)[number] = Machine(IDLE, 0, self.n_jobs, number)
 
@@ -40,8 +43,8 @@ cdef class PrefixTree(Tree):
             index += 1
         machines[index] = moved
         insert(<uint64_t*>state, job)
-        prefix_of(self, state).cost += moved.free
-        prefix_of(self, state).n_left -= 1
+        prefix_of(self, state).cost += cost_at(self.shop.costs[job], moved.free)
+        prefix_of(self, state).weight_left -= self.shop.costs[job].weight
         return &machines[index]
 
     cdef int64_t end_of(self, const void* state, Move move) noexcept nogil:
@@ -54,7 +57,7 @@ cdef class PrefixTree(Tree):
         """
         cdef int64_t saving = prefix_of(self, other).cost - prefix_of(self, state).cost
         return saving >= 0 and self.keeps_up(
-            state, other, saving // max(prefix_of(self, state).n_left, 1)
+            state, other, saving // max(prefix_of(self, state).weight_left, 1)
         )
 
     cdef bint keeps_up(self, const void* state, const void* other, int64_t delay) noexcept nogil:

@@ -1,6 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t, uint16_t
 
+from bnb.kernels.schedules.end_cost cimport EndCost
+
 
 cdef struct Machine:
     int64_t free     # when its last job ends; IDLE before its first, and NEVER once closed
@@ -11,14 +13,19 @@ cdef struct Machine:
 
 cdef enum:
     IDLE = -1
+    MOST_SEARCHED = 0xFFFE  # jobs, or machines: a Machine cannot tell more apart
 
 
 @cython.final
 cdef class Shop:
     cdef readonly int n_jobs, n_machines
     cdef bint numbered  # a prune hook tells the machines apart
-    cdef bint has_initial_setups
-    cdef tuple arrays
+    cdef bint has_setups
+    cdef readonly bint has_initial_setups
+    cdef readonly bint is_weighted  # the cost is not the plain sum of the ends
+    cdef readonly int64_t total_weight
+    cdef tuple arrays, storage
+    cdef const EndCost* costs
     cdef const int64_t* release
     cdef const int64_t* processing
     cdef const int64_t** setup  # one more row leads to a machine's first job

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint64_t
 
-from bnb.kernels.parallel_setups.families cimport Families
+from bnb.kernels.parallel_setups.families cimport Families, is_next_in_order
 from bnb.kernels.parallel_setups.prefix cimport PrefixTree, is_placed
 from bnb.kernels.parallel_setups.shop cimport Machine, Shop
 from bnb.kernels.runtime.base cimport Move
@@ -14,11 +14,10 @@ cdef class TurnTree(PrefixTree):
     cdef void arrange(self, Shop shop, bint exhaustive, int extra_size, Families families=*)
     cdef int first_job(self, const void* state, int index) noexcept nogil
     cdef Machine* take_turn(self, const void* state, Move move, void* child) noexcept nogil
+    cdef bint wins_tie(self, const Machine* ours, const Machine* theirs) noexcept nogil
 
 
 cdef inline bint may_place(TurnTree tree, const void* state, int job) noexcept nogil:
-    """Twins can trade places in any schedule, so they are placed by number."""
-    if is_placed(state, job):
-        return False
-    cdef int twin = -1 if tree.families is None else tree.families.twin[job]
-    return twin < 0 or is_placed(state, twin)
+    return not is_placed(state, job) and (
+        tree.families is None or is_next_in_order(tree.families, <const uint64_t*>state, job)
+    )

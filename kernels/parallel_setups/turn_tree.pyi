@@ -1,7 +1,7 @@
-from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
 from bnb.kernels.parallel_setups.prefix import PrefixTree
+from bnb.kernels.parallel_setups.rest_bounds import RestBound
 
 class TurnTree(PrefixTree): ...
 
 class PlainTree(TurnTree):
-    def __init__(self, relaxation: PreemptiveBound) -> None: ...
+    def __init__(self, relaxation: RestBound) -> None: ...

@@ -4,11 +4,12 @@ cimport cython
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memmove
 
-from bnb.kernels.parallel_setups.preemptive cimport PreemptiveBound
+from bnb.kernels.parallel_setups.rest_bounds cimport RestBound
 from bnb.kernels.parallel_setups.prefix cimport index_of, is_placed, machines_of, prefix_of
 from bnb.kernels.parallel_setups.shop cimport IDLE, end_on
 from bnb.kernels.runtime.base cimport NEVER
 from bnb.kernels.runtime.bitset cimport hash_words, words_for
+from bnb.kernels.schedules.end_cost cimport cost_at
 from bnb.kernels.search.tree cimport Walk, emit
 
 import numpy as np
@@ -26,15 +27,15 @@ cdef class TurnTree(PrefixTree):
     """
 
     cdef void arrange(self, Shop shop, bint exhaustive, int extra_size, Families families=None):
-        if shop.n_machines > 0xFFFF or <int64_t>shop.n_jobs * shop.n_machines >= 2**31:
+        if <int64_t>shop.n_jobs * shop.n_machines >= 2**31:
             raise MemoryError("no room to search")
         self.lay_out(shop, sizeof(uint64_t), extra_size)
         self.may_stay_empty, self.families = exhaustive or shop.has_initial_setups, families
         self.max_children = shop.n_jobs * shop.n_machines
         self.space = "every schedule by turns" if exhaustive else "turns"
-        self.space += " numbered" * shop.numbered + " in families" * (families is not None)
+        self.space += " numbered" * shop.numbered + ("" if families is None else families.space)
         self.row_hash = np.zeros(shop.n_jobs + 1, np.uint64)
-        if not exhaustive:  # otherwise nothing is remembered
+        if shop.has_setups and not exhaustive:  # otherwise nothing is remembered
             hash_rows(shop, self.row_hash)
 
     cdef int first_job(self, const void* state, int index) noexcept nogil:
@@ -74,7 +75,7 @@ cdef class TurnTree(PrefixTree):
     cdef bint dominates(self, const void* state, const void* other) noexcept nogil:
         """Theorem 3, behind a quick test of the free times that most pairs fail."""
         cdef int64_t saving = prefix_of(self, other).cost - prefix_of(self, state).cost
-        cdef int64_t n_left = prefix_of(self, state).n_left
+        cdef int64_t weight_left = prefix_of(self, state).weight_left
         cdef const Machine* ours = machines_of(self, state)
         cdef const Machine* theirs = machines_of(self, other)
         cdef int index
@@ -84,18 +85,30 @@ cdef class TurnTree(PrefixTree):
             if theirs[index].free == NEVER:
                 break
             if ours[index].free == NEVER or (
-                (ours[index].free - theirs[index].free) * n_left > saving
+                (ours[index].free - theirs[index].free) * weight_left > saving
             ):
                 return False
-        if self.families is None or not self.families.has_ties:
-            return PrefixTree.dominates(self, state, other)
-        # The order of families then cuts some optimal schedules, and perhaps those below `state`.
-        # It cuts no more after the same last jobs, no later. Any other state must save something.
+        if self.families is not None and self.families.has_ties and not self.wins_tie(ours, theirs):
+            return saving > 0 and self.keeps_up(state, other, (saving - 1) // max(weight_left, 1))
+        return PrefixTree.dominates(self, state, other)
+
+    cdef bint wins_tie(self, const Machine* ours, const Machine* theirs) noexcept nogil:
+        """Whether a state may replace one that is as good, though families cut some best schedules.
+
+        On one machine, they keep the one with the highest ranks from the end on. On several, they
+        cut no more after the same last jobs at the same times. Without weights, earlier will do.
+        """
+        cdef int index
+        if self.shop.n_machines == 1:
+            return ours.last == theirs.last or (
+                self.families.rank[ours.last] > self.families.rank[theirs.last]
+            )
         for index in range(self.shop.n_machines):
             if theirs[index].free != NEVER and (
                 ours[index].last != theirs[index].last or ours[index].free > theirs[index].free
+                or (self.shop.is_weighted and ours[index].free != theirs[index].free)
             ):
-                return saving > 0 and self.keeps_up(state, other, (saving - 1) // max(n_left, 1))
+                return False
         return True
 
 
@@ -114,11 +127,11 @@ cdef void hash_rows(Shop shop, uint64_t[::1] row_hash):
 
 @cython.final
 cdef class PlainTree(TurnTree):
-    """Turns under the preemptive bound alone, for a prune hook where there is no network."""
+    """Turns under a bound without prices, for a prune hook where there is no network."""
 
-    cdef PreemptiveBound relaxation
+    cdef RestBound relaxation
 
-    def __init__(self, PreemptiveBound relaxation not None):
+    def __init__(self, RestBound relaxation not None):
         self.arrange(relaxation.shop, True, 0)
         self.relaxation = relaxation
         self.scratch_size = relaxation.scratch_size()
@@ -130,16 +143,17 @@ cdef class PlainTree(TurnTree):
     cdef void branch(self, const void* state, Walk* walk) noexcept nogil:
         cdef const Machine* machines = machines_of(self, state)
         cdef int index, job
-        cdef int64_t cost
+        cdef int64_t cost, end
         for index in range(self.shop.n_machines):
             # No job left can end before this machine is free.
             cost = prefix_of(self, state).cost
-            if machines[index].free != NEVER:
-                cost += (prefix_of(self, state).n_left - 1) * max(machines[index].free, 0)
+            if machines[index].free != NEVER and not self.shop.is_weighted:
+                cost += (self.n_jobs - walk.depth - 1) * max(machines[index].free, 0)
             for job in range(self.first_job(state, index), self.n_jobs):
                 if not is_placed(state, job):
+                    end = end_on(self.shop, &machines[index], job)
                     emit(walk, job, machines[index].number,
-                         cost + end_on(self.shop, &machines[index], job))
+                         cost + cost_at(self.shop.costs[job], end))
 
     cdef int64_t apply(self, const void* state, Move move, void* child, Walk* walk) noexcept nogil:
         if self.take_turn(state, move, child) == NULL:

@@ -25,7 +25,7 @@ cdef class Hook:
     cdef Control control
     cdef object function, encoding
     cdef bint is_bound, returns_int
-    cdef int64_t divisor, origin, offset
+    cdef int64_t divisor, origin, offset, cost_step
     cdef void* callback
     cdef void* user_data
     cdef int64_t calls, refusals  # since the last tally

@@ -80,7 +80,8 @@ cdef class Hook:
     def __init__(self, function, bint is_bound, encoding, Control control not None):
         self.function, self.is_bound = function, is_bound
         self.encoding, self.control = encoding, control
-        self.divisor, self.origin, self.offset = encoding.scale
+        self.divisor, self.origin = encoding.scale.divisor, encoding.scale.origin
+        self.offset, self.cost_step = encoding.scale.offset, encoding.scale.cost_step
         if callable(function):
             return
         callback, user_data, self.returns_int = unwrap(
@@ -173,7 +174,7 @@ cdef class Hook:
     cdef inline int64_t call(self, const Move* path, const Step* steps, int depth,
                              int64_t bound) noexcept nogil:
         cdef int64_t answer
-        bound = self.offset + self.divisor * min(bound, NEVER // self.divisor)
+        bound = self.offset + self.cost_step * min(bound, NEVER // self.cost_step)
         if self.callback == NULL:
             with gil:
                 answer = self.ask_python(path, depth, bound)
@@ -183,7 +184,7 @@ cdef class Hook:
             answer = (<WideCallback>self.callback)(steps, depth, bound, self.user_data)
         if not self.is_bound or answer >= NEVER:
             return answer
-        return ceil_div(max(answer, self.offset) - self.offset, self.divisor)
+        return ceil_div(max(answer, self.offset) - self.offset, self.cost_step)
 
     cdef int64_t ask_python(self, const Move* path, int depth, int64_t bound) noexcept:
         cdef Node node

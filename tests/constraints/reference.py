@@ -88,8 +88,10 @@ def size(data):
 
 def end_of(data, job, machine, last, free, released):
     """Of a job on a parallel machine, or None if it may not run there."""
-    if "setup" in data:
-        free += entry(data, "initial_setup", job, 0) if last is None else data["setup"][last][job]
+    if last is None:
+        free += entry(data, "initial_setup", job, 0)
+    elif "setup" in data:
+        free += data["setup"][last][job]
     start, length = max(free, released, data["release"][job]), data["processing"][job]
     for begin, end in sorted(entry(data, "breaks", machine, [])):
         if start < end and start + length > begin:
@@ -97,6 +99,10 @@ def end_of(data, job, machine, last, free, released):
     allowed = machine in entry(data, "eligible", job, [machine])
     on_time = start + length <= entry(data, "deadline", job, start + length)
     return start + length if allowed and on_time else None
+
+
+def cost_of(data, job, end):
+    return entry(data, "weight", job, 1) * max(end - entry(data, "due", job, 0), 0)
 
 
 def ends_of(data, job, first, second):
@@ -131,7 +137,9 @@ def optimum(data):
                 continue
             end = end_of(data, job, machine, lasts[machine], free[machine], released[job])
             if end is not None:
-                total = cost + end if "setup" in data else max(cost, end + data["delivery"][job])
+                total = cost + cost_of(data, job, end)
+                if "delivery" in data:
+                    total = max(cost, end + data["delivery"][job])
                 later = [
                     0 if each == job else max(time, end * ([job, each] in pairs))
                     for each, time in enumerate(released)
@@ -212,7 +220,7 @@ def stretched(data):
         return None if value is None else shift + value * 10_007 + (value and random.randrange(999))
 
     data = {"available": [0] * data.get("machines", 2)} | data
-    instants = {"release", "available", "deadline", "breaks"}
+    instants = {"release", "available", "deadline", "breaks", "due"}
     lengths = {"p1", "p2", "s1", "s2", "processing", "delivery", "setup", "initial_setup"}
     for field in sorted(data.keys() & (instants | lengths)):
         data[field] = stretch(data[field], origin * (field in instants))

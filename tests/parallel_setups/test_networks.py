@@ -15,7 +15,7 @@ from bnb.kernels.parallel_setups.grid import TimeGrid
 from bnb.kernels.parallel_setups.list_tree import ListTree
 from bnb.kernels.parallel_setups.network import build_network
 from bnb.kernels.parallel_setups.network_tree import NetworkTree
-from bnb.kernels.parallel_setups.preemptive import PreemptiveBound
+from bnb.kernels.parallel_setups.rest_bounds import PreemptiveBound
 from bnb.kernels.parallel_setups.turn_tree import PlainTree
 from bnb.kernels.runtime.control import INFINITE, Control, Halt, TooLarge
 from bnb.kernels.runtime.team import Team

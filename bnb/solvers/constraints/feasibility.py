@@ -74,7 +74,7 @@ class Feasibility(ABC):
         levels no longer fit.
         """
         run = self.run
-        first = None if self.order.cyclic else self._listed(natural_start)
+        first = None if self.order.cyclic else self.listed(natural_start)
         if first is None:
             run.raise_bound(math.inf)
             raise Halt
@@ -87,7 +87,8 @@ class Feasibility(ABC):
         elif run.uses(Common.HEURISTIC) and self.lateness(self.plan):
             yield Stage("feasibility", self._search, natural_start, refuters)
 
-    def _listed(self, keys: Values) -> Plan | None:
+    def listed(self, keys: Values) -> Plan | None:
+        """The jobs by their keys, as far as precedences and deadlines allow. It may be late."""
         keys = self.order.earliest(keys, np.ones_like(keys))
         return self.extend(plan_of([]), self.order.sorted(np.minimum(keys, self.latest_start)))
 

@@ -53,10 +53,15 @@ class ParallelEncoding(Encoding[ParallelT]):
         return min(self.instance.machines, INFINITE if keeps_all else self.instance.n_jobs)
 
     def constrain(
-        self, release: Values, processing: Values, setup: Values | None, delivery: Values | None
+        self,
+        release: Values,
+        processing: Values,
+        setup: Values | None = None,
+        delivery: Values | None = None,
+        costs: Values | None = None,
     ) -> None:
         """The arguments are on the encoding's scale, before whose origin no job can start."""
-        constraints, (divisor, origin, _) = self.instance._constraints, self.scale
+        constraints, (divisor, origin, *_) = self.instance._constraints, self.scale
         machines, n_jobs = range(self.instance.machines), self.instance.n_jobs
         if not (n_jobs and (constraints.in_force or self.demands.firm)):
             return
@@ -76,6 +81,7 @@ class ParallelEncoding(Encoding[ParallelT]):
             release=release,
             processing=processing,
             delivery=None if delivery is None else -order.latest(-delivery, processing),
+            costs=costs,
             setup=setup,
             initial_setup=np.array(constraints.initial_setup or [0] * n_jobs, np.int64) // divisor,
             deadline=deadline,

@@ -22,7 +22,7 @@ class HeadsTailsEncoding(ParallelEncoding[HeadsTails]):
         self.timing = self.jobs = Jobs(instance.machines, release, processing, delivery)
         if demands.numbered:
             self.number_machines()
-        self.constrain(release, processing, None, delivery)
+        self.constrain(release, processing, delivery=delivery)
 
     def number_machines(self) -> None:
         super().number_machines()

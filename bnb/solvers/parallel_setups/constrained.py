@@ -32,10 +32,10 @@ class ConstrainedPricing(Pricing[ClassGrids]):
         most = self.params.most_pairs * self.run.uses(Common.PAIR_PRICES)
         self._priced = pairs[np.sort(slack.argsort(kind="stable")[:most])]
 
-    def search(self) -> Stages:
+    def search(self, warm_prices: Floats | None) -> Stages:
         """Most instances fall to the first beams. The others are worth better prices."""
         run, params = self.run, self.params
-        yield from self.optimise()
+        yield from self.optimise(warm_prices)
         grids = Grids(run, self.grid, self.method.prices)
         yield from grids.beams(params.first_widths)
         del grids  # and its table
@@ -51,7 +51,7 @@ class ConstrainedPricing(Pricing[ClassGrids]):
         if pairs is not None and len(self._priced) <= params.most_split_pairs:
             offsets = np.multiply(params.split_offsets, self.duration / tick)
             pairs, prices = pairs.split(offsets, start.prices)
-            start = Ascent(prices, params.split_step * self.duration)
+            start = Ascent(prices, params.split_step * self.typical_cost)
             self.grid = ClassGrids(run.team, self.windows, self.grid.ticks, pairs)
         ascent = run.keep("refined prices", start)
         method = RAlgorithm(ascent.prices, ascent.step, params.split_dilation, ascent.metric)
@@ -63,12 +63,12 @@ class ConstrainedPricing(Pricing[ClassGrids]):
             run.control.check()
             gain, gap = method.value - before, self.local_search.cost - method.value
             is_spent = ascent.steps > params.most_steps * (self.grid.n_prices + params.stride)
-            is_easy = gap <= params.refined_gap * self.duration
+            is_easy = gap <= params.refined_gap * self.local_search.small_cost
             ascent.converged = is_spent or is_easy or gain <= params.refining_stall * gap
         return self.grid, ascent.prices
 
-    def _first_prices(self) -> Floats:
-        return np.append(super()._first_prices(), np.zeros(len(self._priced)))
+    def _for_all(self, prices: Floats) -> Floats:
+        return np.append(prices, np.zeros(len(self._priced)))
 
     def lay_out(self, tick: int) -> ClassGrids:
         ticks = to_ticks(self.encoding, tick, self.span, self.windows.earliest)

@@ -11,8 +11,8 @@ from bnb.solvers.parallel_setups.params import Params
 def guess_prices(encoding: ParallelSetupsEncoding, plan: Plan, params: Params) -> Floats:
     """Minus what one more copy of each job would cost.
 
-    A unit of machine time is worth the jobs that it holds up: those that come later, until idle
-    time absorbs the delay. A job costs its end and the time it takes, where that is cheapest.
+    A unit of machine time is worth the weight that it holds up: that of the late jobs after it,
+    until idle time absorbs the delay. A job costs its end and the time it takes, at their cheapest.
     """
     n_jobs, machines = encoding.shop.n_jobs, encoding.shop.n_machines
     job, machine = plan[plan[:, 1].argsort(kind="stable")].T
@@ -26,7 +26,9 @@ def guess_prices(encoding: ParallelSetupsEncoding, plan: Plan, params: Params) -
     idle = np.clip(times[:, None] - ready, 0, start - ready).sum(axis=1)
     idle *= params.decay / (machines * (encoding.processing.mean() + setup.mean() + 1e-9))
     middle = np.searchsorted(times, (start + end) / 2)
-    later = np.arange(len(times))[:, None] < middle
+    weight, due = encoding.weight[:, None], encoding.due[:, None]
+    late_weight = encoding.weight[job] * (end >= encoding.due[job])
+    later = (np.arange(len(times))[:, None] < middle) * late_weight
     worth = (later * np.exp(np.minimum(idle[:, None] - idle[middle], 0))).sum(axis=1) / machines
     spent = np.append(0, np.cumsum(worth[:-1] * np.diff(times)))
 
@@ -37,5 +39,5 @@ def guess_prices(encoding: ParallelSetupsEncoding, plan: Plan, params: Params) -
     begin = np.maximum(times, encoding.release[:, None])
     finish = begin + encoding.processing[:, None]
     taken = np.interp(finish + share, times, spent) - np.interp(begin - share, times, spent)
-    prices: Floats = -(finish + params.caution * taken).min(axis=1)
+    prices: Floats = -(weight * (finish - due).clip(0) + params.caution * taken).min(axis=1)
     return prices

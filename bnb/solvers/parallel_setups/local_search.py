@@ -1,7 +1,5 @@
 """Annealing for ever longer, on all of a run's threads."""
 
-from functools import cached_property
-
 import numpy as np
 
 from bnb.engine.pipeline import Stage
@@ -20,10 +18,10 @@ class LocalSearch:
     def __init__(self, run: Context, params: Params, encoding: ParallelSetupsEncoding, plan: Plan):
         self.run, self.params, self.encoding, self.plan = run, params, encoding, plan
         self.moves = min(params.first_moves * len(plan) ** 2, params.most_first_moves)
-        self._is_plain = encoding.constrained is None or (
+        self.is_plain = encoding.constrained is None or (
             encoding.has_initial_setups_only and encoding.n_machines <= len(plan)
         )
-        if not self._is_plain:
+        if not self.is_plain:
             self.moves //= params.constrained_divisor
         self.seed = run.seed
 
@@ -35,20 +33,27 @@ class LocalSearch:
     def mean_wait(self) -> float:
         """How much moving a job may matter: it holds up a queue as long as jobs tend to wait."""
         encoding, timing = self.encoding, self.encoding.timing
-        waiting = int((timing.ends(self.plan) - encoding.release - encoding.processing).sum())
-        return max(waiting / len(self.plan), timing.mean_duration(self.plan))
+        soonest = np.maximum(encoding.release + encoding.processing, encoding.due)
+        waiting = int(encoding.weight @ (timing.ends(self.plan) - soonest).clip(0))
+        return max(waiting / len(self.plan), self.typical_cost)
 
-    @cached_property
-    def typical_setup(self) -> float:
-        setups = self.encoding.setup.ravel()
-        sample = setups[:: len(setups) // self.params.sampled_setups + 1]
-        return float(np.partition(sample, len(sample) // 2)[len(sample) // 2])
+    @property
+    def typical_cost(self) -> float:
+        """Of a delay by one duration."""
+        return self.encoding.timing.mean_duration(self.plan) * self.encoding.typical_weight
+
+    @property
+    def small_cost(self) -> float:
+        """In which gaps are judged. It is less than the typical cost if few jobs are late."""
+        if not self.encoding.due.any():
+            return self.typical_cost
+        return min(self.typical_cost, max(self.cost / len(self.plan) * self.params.small_share, 1))
 
     @property
     def setups_decide(self) -> bool:
         """Whether most setups are long beside what a good schedule spends on a job."""
         duration = self.encoding.timing.mean_duration(self.plan)
-        return self.typical_setup > self.params.deciding_setup * duration
+        return self.encoding.typical_setup > self.params.deciding_setup * duration
 
     def next_stage(self) -> Stage:
         """Each anneals for twice as long as the last."""
@@ -58,14 +63,15 @@ class LocalSearch:
         return Stage("local search", self.anneal, moves, applies=applies, once=True)
 
     def anneal(self, moves: int) -> None:
-        run, params, shop = self.run, self.params, self.encoding.timing
+        run, params = self.run, self.params
         self.best()
         # Two chains even on one thread, so that a second thread halves the time.
         seeds = range(self.seed, self.seed + max(run.team.size, 2))
         self.seed = seeds.stop
         chains = [self._chain(seed) for seed in seeds]
-        hot = self.mean_wait / params.hot_divisor
-        cold = shop.mean_duration(self.plan) / params.cold_divisor
+        hot, cold = self.mean_wait / params.hot_divisor, self.small_cost / params.cold_divisor
+        if self.encoding.shop.is_weighted:
+            hot, cold = np.divide((self.typical_cost, self.small_cost), params.weighted_divisors)
 
         def cool(rank: int) -> None:
             for chain in chains[rank :: run.team.size]:
@@ -79,9 +85,14 @@ class LocalSearch:
 
     def _chain(self, seed: int) -> Annealer | ListAnnealer:
         encoding, control = self.encoding, self.run.control
-        if encoding.constrained is None or self._is_plain:
-            return Annealer(encoding.shop, control, self.plan, seed, self.setups_decide)
+        if encoding.constrained is None or self.is_plain:
+            roams = self.setups_decide or encoding.shop.is_weighted
+            return Annealer(encoding.shop, control, self.plan, seed, roams)
         return ListAnnealer(encoding.constrained, control, self.plan, seed)
+
+    def offer(self, plan: Plan) -> None:
+        self.plan = min(self.plan, plan, key=self.encoding.cost)
+        self.run.offer(plan, repair=False)
 
     def best(self) -> Plan:
         """Its plan, once it has caught up with the run's."""

@@ -32,7 +32,11 @@ def search_networks(pricing: PlainPricing, source: Source) -> Stages:
     """
     run, bound, growth = pricing.run, source.bound, pricing.params.last_growth
     current, is_largest = run.keep("tentative", Tentative()), False
-    slack = max(current.cutoff - bound, 1) if current.cutoff else int(pricing.duration) + 1
+    slack = (
+        max(current.cutoff - bound, 1)
+        if current.cutoff
+        else int(pricing.local_search.small_cost) + 1
+    )
 
     def search(limit: int) -> Stages:
         return Network(pricing, source, limit).search(is_largest)
@@ -45,7 +49,7 @@ def search_networks(pricing: PlainPricing, source: Source) -> Stages:
                 slack, is_largest = (current.cutoff - bound) * 2 // 3, True
                 continue
         run.control.check()
-        prices_cut_nothing = slack > pricing.encoding.shop.n_jobs * pricing.span
+        prices_cut_nothing = slack > pricing.encoding.shop.total_weight * pricing.span
         if is_largest or prices_cut_nothing:
             return
         slack *= growth if run.cutoff - bound <= growth * slack else 2
@@ -56,6 +60,7 @@ class Network(PricedNetwork[PathNetwork]):
         run, self.params, self.shop = pricing.run, pricing.params, pricing.encoding.shop
         arcs = self.params.room_for_arcs(run.control.spare())
         super().__init__(run, *source.network_under(limit, arcs), limit)
+        self.local_search = pricing.local_search
         self._source_method, self._families = source.method, pricing.families
 
     def tree(self) -> Tree:
@@ -105,6 +110,11 @@ class Network(PricedNetwork[PathNetwork]):
         while width <= params.wide_beam and self.is_open and not run.hooked:
             yield self._beam(width)
             width *= params.width_growth
+            while (
+                self.shop.is_weighted
+                and self.local_search.moves < self.expanded * params.anneal_moves
+            ):
+                yield self.local_search.next_stage()
             while may_reprice() and state_work * self.expanded - spent > steps * network.n_arcs:
                 spent += steps * network.n_arcs
                 reprice()

@@ -185,7 +185,7 @@ class ByTime(NgPaths):
             known_bound = by_place.unfixed_bound(prices)
         arcs = params.room_for_arcs(run.control.spare())
         graph = pricing.network_at(prices, run.cutoff, arcs, known_bound)
-        self._slack = pricing.duration
+        self._slack = local_search.small_cost
         super().__init__(local_search, pricing.families, growth, graph)
 
     def network_under(self, limit: int, most_arcs: int) -> tuple[PathNetwork, Floats]:

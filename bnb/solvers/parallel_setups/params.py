@@ -1,4 +1,7 @@
-"""The rules and tuning for parallel setups. A duration is a job's mean time with its setup."""
+"""The rules and tuning for parallel setups.
+
+A duration is a job's mean time with its setup. As a cost, it is that times a typical weight.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,13 +12,16 @@ from bnb.solvers.rules import Dominance
 
 class Rule(Enum):
     ROOT_BOUND = "the bounds that need no prices"
+    TRANSPORT = "the worth of machine time, with weights or due dates"
     NETWORK = "the grid, and the networks built from it"
+    TIMELINE = "the grid with one label a tick, where there are no setups"
     PLACES = "the network by place, where releases hardly bind"
     NG_PATHS = "ng-paths on the grid's network, where setups decide"
     BEAM = "the beams on a network"
     JOB_TABLE = "holding one job at a time to exactly once, on constrained grids"
     ARC_SWAP = Dominance("an arc, if its two jobs are better swapped whatever surrounds them")
-    FAMILY_ORDER = Dominance("a job, right after a longer one of its family; and twins by number")
+    FAMILY_ORDER = Dominance("a job, right after a sibling that it should precede; twins by number")
+    EMMONS = Dominance("on one machine with no setups or releases: a job, before a predecessor")
     FS_ACTIVE = Dominance("Theorem 2")
     SWAP = Dominance("Corollary 1")
 
@@ -29,17 +35,26 @@ class Params:
     most_rule_work: int = 10**9  # beyond, annealing uses the time better than a priority rule
     most_first_rule_work: int = 10**7  # under constraints, where it runs whatever the limits
 
+    # Weights and due dates. Each pair of settings gives a plan, and the first pair the first plan.
+    lookaheads: tuple[float, ...] = 2, 0.01, 0.5, 6, 20  # mean lengths
+    setup_scales: tuple[float, ...] = 0.3, 0.03, 0.1, 1  # typical setups
+    fewest_transported: int = 50  # jobs: with fewer, the grid is priced as soon from a guess
+
     # Annealing. More moves give a better cutoff, and so smaller networks.
     first_moves: int = 10  # of a chain, for each pair of jobs
     most_first_moves: int = 2_000_000  # so that the bound soon has its turn
     constrained_divisor: int = 3  # of those, as a move under constraints takes far longer
     hot_divisor: int = 2  # the mean wait, over the first temperature
     cold_divisor: int = 15  # a duration, over the last
+    weighted_divisors: tuple[int, int] = 8, 150  # the same with weights, both of a duration
     deciding_setup: float = 0.5  # durations: with a longer median setup, far jobs are worth trying
-    sampled_setups: int = 10**5  # for that median
+
+    small_share: float = 1
+    anneal_moves: float = 3
 
     # Presolve. Each part has the overhead of a run.
     idle_gap: float = 4  # durations: the networks span a shorter one with ease
+    most_part_work: int = 10**8  # parts times jobs, as each part's schedule is joined to all others
     long_job: float = 4  # times the span of all shorter jobs
 
     # The grid. Finer ticks give a better bound, and dearer steps.
@@ -82,6 +97,8 @@ class Params:
     refined_step: float = 0.5  # of a duration, on moving from the rough grid to the fine one
     stride: int = 20  # steps between looks at the progress, and before the first pause to anneal
     jobs_per_stride_step: int = 4  # with many jobs, the looks are further apart
+    cells_per_move: int = 600  # of a timeline, for each move of the annealing, which gets a fifth
+    grid_cell_work: int = 30  # such cells, for one of a grid with setups: it then gets a third
     most_steps: int = 6  # for each job and step of a stride
     easy_gap: float = 1.2  # durations, for each `easy_jobs`: searching then beats pricing on
     easy_jobs: int = 60

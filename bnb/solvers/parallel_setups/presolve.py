@@ -1,11 +1,15 @@
 """Splits an instance at its idle gaps, and shortens jobs that dwarf all the others."""
 
+from typing import Any
+
 import numpy as np
 
-from bnb.kernels.arrays import Indices
+from bnb.kernels.arrays import Indices, Values
 from bnb.kernels.parallel_setups.list_tree import obeys_triangle
+from bnb.kernels.runtime.control import INFINITE
 from bnb.problems.parallel_setups import ParallelSetups
 from bnb.problems.validation import InstanceError
+from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
 from bnb.solvers.parallel_setups.local_search import LocalSearch
 from bnb.solvers.reduction import Part, Reduction
 
@@ -19,7 +23,8 @@ def _split(local_search: LocalSearch) -> Reduction | None:
 
     The parts' optima add up to a bound unless a job of one part can shorten a setup in another. It
     cannot if no setup exceeds the way by a third job. Nor can it if the earlier jobs must all end
-    before the next release: no job waits longer than the incumbent's jobs do together.
+    before the next release: without weights, no job waits longer than the incumbent's jobs do
+    together.
     """
     run, encoding, plan = local_search.run, local_search.encoding, local_search.best()
     release, processing, shop = encoding.release, encoding.processing, encoding.shop
@@ -27,15 +32,16 @@ def _split(local_search: LocalSearch) -> Reduction | None:
     ends, soonest, next_release = shop.ends(plan), release + processing, release[order[1:]]
     idle = next_release - np.maximum.accumulate(ends[order[:-1]])
     splits = idle > local_search.params.idle_gap * shop.mean_duration(plan)
-    latest = np.maximum.accumulate(soonest[order[:-1]]) + int((ends - soonest).sum())
+    waits = INFINITE if shop.is_weighted else int((ends - soonest).sum())
+    latest = np.maximum.accumulate(soonest[order[:-1]]) + waits
     if (splits & (latest >= next_release)).any() and not obeys_triangle(shop, run.control, True):
         splits &= latest < next_release
-    if not splits.any():
+    if not splits.any() or splits.sum() * len(plan) > local_search.params.most_part_work:
         return None
 
     def part(jobs: Indices) -> Part:
-        times = release[jobs], processing[jobs], encoding.setup[np.ix_(jobs, jobs)]
-        return Part(ParallelSetups(shop.n_machines, *times), jobs)
+        setup = encoding.setup[np.ix_(jobs, jobs)] if encoding.has_setups else None
+        return _part(encoding, jobs, processing[jobs], setup, encoding.due[jobs])
 
     return Reduction([part(jobs) for jobs in np.split(order, np.flatnonzero(splits) + 1)])
 
@@ -47,11 +53,12 @@ def _shorten(local_search: LocalSearch) -> Reduction | None:
     as many long jobs as can each be a machine's last.
     """
     encoding, params = local_search.encoding, local_search.params
-    if encoding.processing.max() <= params.long_job * encoding.release.max():
+    is_large = not encoding.has_setups and encoding.shop.n_jobs > params.most_items
+    if is_large or encoding.processing.max() <= params.long_job * encoding.release.max():
         return None
     machines, jobs = encoding.shop.n_machines, np.arange(encoding.shop.n_jobs, dtype=np.int32)
     lengths = np.sort(encoding.processing)
-    work = (lengths + local_search.typical_setup + 1).cumsum()[:-1] / machines
+    work = (lengths + encoding.typical_setup + 1).cumsum()[:-1] / machines
     horizons = encoding.release.max() + lengths[:-1] + work  # of the jobs up to each length
     is_long = (lengths[1:] > params.long_job * horizons) & (jobs[1:] >= len(jobs) - machines)
     if not is_long.any():
@@ -60,8 +67,21 @@ def _shorten(local_search: LocalSearch) -> Reduction | None:
     is_short = encoding.processing < lengths[n_short]
     excess = np.where(is_short, 0, encoding.processing - lengths[n_short // 2])
     setup = np.where(jobs[:, None] == jobs, 0, encoding.setup) + excess[:, None]
+    due = encoding.due - excess
     try:
-        shorter = ParallelSetups(machines, encoding.release, encoding.processing - excess, setup)
+        shorter = _part(encoding, jobs, encoding.processing - excess, setup, due.clip(0))
     except InstanceError:  # every job might follow a long one, which could overflow
         return None
-    return Reduction([Part(shorter, jobs)], int(excess.sum()))
+    return Reduction([shorter], int(encoding.weight @ (-due).clip(0)))
+
+
+def _part(
+    encoding: ParallelSetupsEncoding,
+    jobs: Indices,
+    length: Values,
+    setup: Values | None,
+    due: Values,
+) -> Part:
+    costs: dict[str, Any] = {"weight": encoding.weight[jobs], "due": due}
+    times = encoding.release[jobs], length, setup
+    return Part(ParallelSetups(encoding.shop.n_machines, *times, **costs), jobs)

@@ -1,4 +1,4 @@
-"""The Lagrangian routes, and the choice among them. Only that by place takes initial setups."""
+"""The Lagrangian routes, and the choice among them. Of constraints, they take initial setups."""
 
 from functools import cached_property
 
@@ -11,31 +11,30 @@ from bnb.solvers.parallel_setups.networks import search_networks
 from bnb.solvers.parallel_setups.ng_paths import ByPlace, ByTime
 from bnb.solvers.parallel_setups.params import Rule
 from bnb.solvers.parallel_setups.places import Places
-from bnb.solvers.parallel_setups.pricing import PlainPricing
+from bnb.solvers.parallel_setups.pricing import PlainPricing, find_families
 from bnb.solvers.parallel_setups.smoothed import SmoothedPaths
 from bnb.solvers.rules import Common
 
 
 class Routes:
-    """Each starts from any prices that the smoothed dual has found."""
+    """Each starts from any prices that the smoothed dual or the transport has found."""
 
-    def __init__(self, local_search: LocalSearch) -> None:
+    def __init__(self, local_search: LocalSearch, warm_prices: Floats | None = None) -> None:
         self.local_search, self.params = local_search, local_search.params
         self.run, self.encoding = local_search.run, local_search.encoding
         self.n_jobs = self.encoding.shop.n_jobs
-        self._warm_prices: Floats | None = None
+        self._warm_prices = warm_prices
 
     @cached_property
     def families(self) -> Families | None:
-        families = Families(self.encoding.shop) if self.run.uses(Rule.FAMILY_ORDER) else None
-        return families if families is not None and families.has_siblings else None
+        return find_families(self.run, self.encoding, is_exact=False)
 
     @cached_property
     def places(self) -> Places | None:
-        """If releases hardly bind."""
+        """For total completion time, if releases hardly bind."""
         run, params, encoding = self.run, self.params, self.encoding
         fits = encoding.n_machines <= self.n_jobs <= params.most_for_places
-        if run.restricted or not run.uses(Rule.PLACES) or not fits:
+        if run.restricted or not run.uses(Rule.PLACES) or not fits or encoding.shop.is_weighted:
             return None
         places = Places.of(encoding)
         waits = places.ignored_waits(encoding.release) * run.uses(Common.SHORTCUT)
@@ -69,14 +68,14 @@ class Routes:
             yield Stage("network", self._from_places_to_times, by_place, optional=True)
         yield from by_place.search()
 
-    def pricing(self) -> PlainPricing:
-        return PlainPricing(self.local_search, self.families)
+    def by_time(self, pricing: PlainPricing) -> Stage:
+        return Stage("prices", self._by_time, pricing, applies=bool(pricing.ticks), optional=True)
 
-    def by_time(self, pricing: PlainPricing) -> Stages:
+    def _by_time(self, pricing: PlainPricing) -> Stages:
         """The grid, with ng-paths on top if setups decide and its gap is large."""
         yield from pricing.optimise(self._warm_prices)
         run = self.run
-        is_far = run.cutoff - pricing.bound > self.params.ng_gap * pricing.duration
+        is_far = run.cutoff - pricing.bound > self.params.ng_gap * self.local_search.small_cost
         wanted = (is_far and self.local_search.setups_decide) or not run.uses(Common.SHORTCUT)
         applies = wanted and run.uses(Rule.NG_PATHS) and not run.restricted
         yield (stage := Stage("prices", _by_ng_paths, pricing, applies=applies, optional=True))
@@ -84,7 +83,7 @@ class Routes:
             yield from search_networks(pricing, pricing)
 
     def _from_places_to_times(self, by_place: ByPlace) -> Stages:
-        if (pricing := self.pricing()).ticks[-1:] == [1]:
+        if (pricing := PlainPricing(self.local_search)).ticks[-1:] == [1]:
             pricing.grid = pricing.lay_out(1)
             yield from _by_ng_paths(pricing, by_place)
 

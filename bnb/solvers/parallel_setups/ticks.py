@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnb.kernels.arrays import Indices, Mask, Values
+from bnb.kernels.arrays import Floats, Indices, Mask, Values
 from bnb.kernels.runtime.control import TooLarge
 from bnb.solvers.parallel_setups.encoding import ParallelSetupsEncoding
 from bnb.solvers.parallel_setups.params import Params
@@ -26,16 +26,31 @@ class Ticks:
 
     tick: int
     exact: bool  # nothing was rounded
-    horizon: int  # no price is higher
+    horizon: int  # no cell is later
     limit: int  # no network goes further
-    last_tick: int  # no left-shifted schedule ends later
     longest_setup: int
     longest_path: int  # in jobs
     ceiling: int  # above any path's cost, and any sum of prices
     job: Indices
     release: Indices
+    opening: Indices  # its start as a machine's first job
     length: Indices
     setup: Indices
+    costs: Values  # by job: its weight and its due date, which is not in ticks
+    longest: Values  # by job: its length and its longest setup
+
+    def last_end(self, most_cost: Floats) -> int:
+        """Of any left-shifted schedule in which no job past the horizon costs more than its most.
+
+        Past any tick from there on, machines run only the jobs that can afford it, and never wait.
+        """
+        weight, due = self.costs.T
+        first, total = max(self.horizon, int(self.opening.max())), int(self.longest.sum())
+        latest = (due + np.where(weight, most_cost / np.maximum(weight, 1), np.inf)) / self.tick
+        latest = (latest + 1).clip(first, first + total).astype(np.int64)
+        order = latest.argsort()
+        ends = latest[order] + total - self.longest[order].cumsum()
+        return min(int(ends.min()), int(self.opening.max()) + total)
 
 
 def choose_ticks(
@@ -57,7 +72,9 @@ def choose_ticks(
         tick += tick // 4 + 1
         if tick * params.fewest_ticks > duration:
             return []
-    if items > params.most_items:
+    # On so many jobs, rounding would lose more than the transport's bound does.
+    is_outdone = encoding.shop.is_weighted and n_jobs > params.most_proved and tick > 1
+    if items > params.most_items or is_outdone:
         return []
     rough = int(duration / params.rough_ticks)
     if encoding.constrained is not None:
@@ -97,6 +114,7 @@ def to_ticks(
     horizon = span // tick + 1
     beyond = OVERRUN * horizon + 1
     release, length, setup, exact = in_ticks(encoding, tick, earliest)
+    opening = np.maximum(release, (encoding.initial + encoding.processing % tick) // tick)
     allowed = ~np.eye(len(length), dtype=np.bool_) & (True if barred is None else ~barred)
     job, place = _items(length, allowed & (setup == 0))
     item_setup = setup[np.ix_(job, job)]
@@ -105,21 +123,24 @@ def to_ticks(
 
     longest_path = (beyond // max(int(length.min()), 1) + 1) * (int(place.max()) + 1)
     ceiling = max(longest_path, encoding.shop.n_jobs) * (beyond + horizon) * tick
+    ceiling *= max(int(encoding.weight.max()), 1)
     if ceiling * encoding.timing.n_machines > MAX_CEILING:
         raise TooLarge("the times are too large for a grid's labels")
     return Ticks(
         tick=tick,
-        exact=exact,
+        exact=exact and not (encoding.initial % tick).any(),
         horizon=horizon,
         limit=OVERRUN * horizon,
-        last_tick=int(release.max() + length.sum() + setup.max(axis=0).sum()),
         longest_setup=int(setup.max()),
         longest_path=longest_path,
         ceiling=ceiling,
         job=job.astype(np.int32),
         release=release[job].astype(np.int32),
+        opening=opening[job].clip(max=beyond).astype(np.int32),
         length=length[job].astype(np.int32),
         setup=np.where(has_arc, item_setup, beyond).clip(max=beyond).astype(np.int32),
+        costs=encoding.costs,
+        longest=length + setup.max(axis=0),
     )
 
 

@@ -4,7 +4,10 @@ from bnb.kernels.arrays import Values
 from bnb.kernels.parallel_setups.shop import Shop
 from bnb.kernels.runtime.control import Control
 
-class PreemptiveBound:
+class RestBound:
     lengths: Final[Values]
     value: Final[int]
     def __init__(self, shop: Shop, control: Control | None = None) -> None: ...
+
+class PreemptiveBound(RestBound): ...
+class SmithBound(RestBound): ...

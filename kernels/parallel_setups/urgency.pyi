@@ -1,0 +1,6 @@
+from bnb.kernels.arrays import Floats, Indices, Values
+from bnb.kernels.parallel_setups.shop import Shop
+
+def by_urgency(
+    shop: Shop, rank: Floats, latest_start: Values, lookahead: float, setup_scale: float = ...
+) -> Indices: ...
