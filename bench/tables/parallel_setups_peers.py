@@ -15,25 +15,30 @@ TIME_LIMIT = 10
 
 
 def on_cpsat(instance: bnb.ParallelSetups) -> Measurement:
-    """Each machine is a tour from a depot, so that machines need no numbers."""
-    release, length = instance.release.tolist(), instance.processing.tolist()
-    horizon = max(release) + sum(length) + int(instance.setup.max(axis=0).sum())
-    jobs, model = range(instance.n_jobs), cp_model.CpModel()
-    start = [model.new_int_var(release[job], horizon, "") for job in jobs]
-    opens = [model.new_bool_var("") for _ in jobs]
-    arcs = [(0, job + 1, opens[job]) for job in jobs]
-    arcs += [(job + 1, 0, model.new_bool_var("")) for job in jobs]
-    for job, following in permutations(jobs, 2):
-        chosen = model.new_bool_var("")
-        ready = start[job] + length[job] + instance.setup.item(job, following)
-        model.add(start[following] >= ready).only_enforce_if(chosen)
-        arcs.append((job + 1, following + 1, chosen))
-    model.add_multiple_circuit(arcs)
-    model.add(sum(opens) <= instance.machines)
-    # Redundant, but it gives the solver its cuts for completion times.
+    """Machines need no numbers: they are one resource and, with setups, tours from a depot."""
+    data, jobs, model = instance.to_dict(), range(instance.n_jobs), cp_model.CpModel()
+    length, setup = data["processing"], data.get("setup")
+    longest_setups = sum(map(max, zip(*setup, strict=True))) if setup else 0
+    horizon = max(data["release"]) + sum(length) + longest_setups
+    start = [model.new_int_var(release, horizon, "") for release in data["release"]]
+    if setup:
+        opens = [model.new_bool_var("") for _ in jobs]
+        arcs = [(0, job + 1, opens[job]) for job in jobs]
+        arcs += [(job + 1, 0, model.new_bool_var("")) for job in jobs]
+        for job, following in permutations(jobs, 2):
+            chosen, ready = model.new_bool_var(""), start[job] + length[job] + setup[job][following]
+            model.add(start[following] >= ready).only_enforce_if(chosen)
+            arcs.append((job + 1, following + 1, chosen))
+        model.add_multiple_circuit(arcs)
+        model.add(sum(opens) <= instance.machines)
+    # With tours this is redundant, but it gives the solver its cuts for completion times.
     intervals = [model.new_fixed_size_interval_var(start[job], length[job], "") for job in jobs]
     model.add_cumulative(intervals, [1] * instance.n_jobs, instance.machines)
-    model.minimize(sum(start) + sum(length))
+    costs = [start[job] + length[job] for job in jobs]
+    for job, due in enumerate(data.get("due", ())):
+        end, costs[job] = costs[job], model.new_int_var(0, horizon, "")
+        model.add_max_equality(costs[job], [0, end - due])
+    model.minimize(cp_model.LinearExpr.weighted_sum(costs, data.get("weight", [1] * len(jobs))))
     return cpsat.solve(model, TIME_LIMIT)
 
 
