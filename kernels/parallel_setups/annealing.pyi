@@ -8,6 +8,12 @@ class Annealer:
     cost: Final[int]
     plan: Final[Indices]
     def __init__(
-        self, shop: Shop, control: Control, plan: Indices, seed: int, roams: bool = False
+        self,
+        shop: Shop,
+        control: Control,
+        plan: Indices,
+        seed: int,
+        roams: bool = False,
+        floor: int = 0,
     ) -> None: ...
     def run(self, steps: int, hot: float, cold: float) -> None: ...

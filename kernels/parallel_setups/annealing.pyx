@@ -18,7 +18,7 @@ cdef enum:
     MAX_RUN = 3
     MAX_STRETCH = 128  # jobs, each of which a move must time anew
     STEPS_PER_TEMPERATURE = 512
-    LONG = 4096  # jobs on a machine, from which single steps are slow enough to need polls
+    JOBS_PER_STEP = 64  # that can be written out in the time of a step
 
 
 cdef struct Entry:  # a job on a machine
@@ -58,12 +58,12 @@ cdef class Annealer:
     cdef int capacity
     cdef bint roams
     cdef uint64_t random
-    cdef int64_t current
+    cdef int64_t current, floor, steps
     cdef int[:, ::1] best
     cdef readonly int64_t cost
 
     def __init__(self, Shop shop not None, Control control not None, plan, uint64_t seed,
-                 bint roams=False):
+                 bint roams=False, int64_t floor=0):
         shop.ends(plan)  # refuses jobs and machines that do not exist
         cdef int index, job, machine, count = shop.n_machines + 2
         self.shop, self.control, self.random, self.best = shop, control, seed, np.array(plan)
@@ -83,7 +83,7 @@ cdef class Annealer:
         for index in range(shop.n_machines):
             count_blocks(shop, &self.sequences[index])
             self.current += total(&self.sequences[index])
-        self.cost = self.current
+        self.cost, self.floor = self.current, floor
 
     @property
     def plan(self):
@@ -91,16 +91,22 @@ cdef class Annealer:
         return np.array(self.best)
 
     def run(self, int64_t steps, double hot, double cold):
-        """Cool from `hot` to `cold`, or until the run halts."""
-        cdef int64_t step
+        """Cool from `hot` to `cold`, or until the run halts or the cost is down to the `floor`.
+
+        A move on a long machine counts as several steps.
+        """
+        cdef int64_t next_look = 0
         cdef double temperature = hot
+        self.steps = 0
         with nogil:
-            for step in range(steps):
-                if step % STEPS_PER_TEMPERATURE == 0 or self.capacity > LONG:
-                    if self.cost == 0 or self.control.poll():
+            while self.steps < steps:
+                if self.steps >= next_look:
+                    if self.cost <= self.floor or self.control.poll():
                         break
-                    temperature = hot * pow(cold / hot, step / <double>steps)
+                    temperature = hot * pow(cold / hot, self.steps / <double>steps)
+                    next_look = self.steps + STEPS_PER_TEMPERATURE
                 self.step(temperature)
+                self.steps += 1
         assert self.cost == self.shop.cost(self.best), "the changes in cost add up"
 
     cdef inline void step(self, double temperature) noexcept nogil:
@@ -135,6 +141,7 @@ cdef class Annealer:
         for index in range(count):
             write(self.shop, &splices[index], &spares[index])
             after += total(&spares[index])
+            self.steps += spares[index].length // JOBS_PER_STEP
         if after - before > tolerance:
             return
         for index in range(count):
@@ -147,6 +154,7 @@ cdef class Annealer:
     cdef void remember(self) noexcept nogil:
         cdef int machine, place, row = 0
         self.cost = self.current
+        self.steps += self.shop.n_jobs // JOBS_PER_STEP
         for machine in range(self.shop.n_machines):
             for place in range(1, self.sequences[machine].length + 1):
                 self.best[row, 0] = self.sequences[machine].entries[place].job

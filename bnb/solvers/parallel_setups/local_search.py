@@ -87,7 +87,7 @@ class LocalSearch:
         encoding, control = self.encoding, self.run.control
         if encoding.constrained is None or self.is_plain:
             roams = self.setups_decide or encoding.shop.is_weighted
-            return Annealer(encoding.shop, control, self.plan, seed, roams)
+            return Annealer(encoding.shop, control, self.plan, seed, roams, self.run.lower_bound)
         return ListAnnealer(encoding.constrained, control, self.plan, seed)
 
     def offer(self, plan: Plan) -> None:
