@@ -1,3 +1,4 @@
+import warnings
 from xml.etree import ElementTree
 
 import pytest
@@ -116,3 +117,11 @@ def test_due_dates_and_lateness_are_marked():
     axes = bnb.plot_gantt(instance, [(0, 0, 0, 4), (1, 0, 4, 6), (2, 0, 6, 9)])
     assert (bars(axes)["late"], bars(axes)["lateness"]) == ([(4, 6)], [(5, 6)])
     assert [list(line.get_xdata()) for line in axes.lines] == [[5, 5]]
+
+
+def test_a_name_in_another_script_gets_a_font_that_has_it():
+    """Matplotlib comes with no Chinese font, but with one that has this sign."""
+    axes = bnb.plot_gantt(bnb.UnitDelay([0], ["\u23b0"]), [(0, 0, 0, 1), (0, 1, 1, 2)])
+    assert all(len(text.get_fontfamily()) == 2 for text in axes.texts)
+    with warnings.catch_warnings(action="error"):
+        axes.figure.canvas.draw()

@@ -12,7 +12,9 @@ from bnb.problems.validation import InstanceError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=inputs.FILE_HELP)
-    parser.add_argument("result", metavar="RESULT", help="JSON or CSV, as bnb solve writes it")
+    parser.add_argument(
+        "result", metavar="RESULT", help="JSON, CSV or xlsx, as bnb solve writes it"
+    )
     inputs.configure(parser)
 
 

@@ -27,6 +27,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--problem", choices=PROBLEMS, help="if the content is ambiguous")
     add("--format", choices=FORMATS, help="if the content is ambiguous")
     add("--encoding", metavar="NAME", help="for text that is not Unicode (default: cp1252)")
+    add(
+        "--column",
+        type=_column,
+        action="append",
+        metavar="FIELD=HEADING",
+        help="the column for a field, as in processing=Minutes; with no heading, leave it out",
+    )
+    add("--setups", metavar="FILE", help="or a sheet: a matrix or from-to rows, by job or family")
+    add("--origin", metavar="DATE", help="when time 0 is, as in '2025-03-31 08:00'")
+    add("--unit", help="what times count: s, min, h, day or week")
 
 
 def scale(arguments: argparse.Namespace) -> int:
@@ -41,6 +51,10 @@ def load(file: str, arguments: argparse.Namespace) -> Instance:
         index=arguments.index,
         scale=scale(arguments),
         encoding=arguments.encoding,
+        columns=dict(arguments.column or ()),
+        setups=arguments.setups,
+        origin=arguments.origin,
+        unit=arguments.unit,
     )
     instance = reader.load(file, request)
     for note in request.notes:
@@ -57,6 +71,13 @@ def check_target(flag: str, path: Path, suffixes: list[str], keep: list[str | Pa
         both_exist = path.exists() and other.exists()
         if path.samefile(other) if both_exist else path.absolute() == other.absolute():
             raise ValueError(f"{flag} would overwrite {other}")
+
+
+def _column(text: str) -> tuple[str, str]:
+    field, equals, heading = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"expected one like processing=Minutes, not {text!r}")
+    return field.strip(), heading
 
 
 def _machines(text: str) -> int | tuple[int, int]:

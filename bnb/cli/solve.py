@@ -42,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the result as JSON, in place of the summary")
-    add("--output", "-o", type=Path, metavar="PATH", help="save the result as .json or .csv")
+    add("--output", "-o", type=Path, metavar="PATH", help="save the result as .json, .csv or .xlsx")
     add(
         "--plot", type=Path, metavar="PATH", help="draw schedule and progress as .png, .svg or .pdf"
     )
@@ -90,7 +90,7 @@ def _check_files(arguments: argparse.Namespace) -> None:
         for name in ("plot", "checkpoint", "initial"):
             if getattr(arguments, name):
                 raise ValueError(f"--{name} is for one file, not {len(arguments.files)}")
-    keep = [*arguments.files, *filter(None, [arguments.checkpoint])]
+    keep = [*arguments.files, *filter(None, [arguments.checkpoint, arguments.setups])]
     if arguments.output:
         inputs.check_target("--output", arguments.output, list(results.WRITERS), keep)
     if arguments.plot:

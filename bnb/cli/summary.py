@@ -10,6 +10,7 @@ from bnb.engine.result import relative_gap
 from bnb.files.results import Solved
 from bnb.files.text import printable
 from bnb.problems.instance import Instance
+from bnb.problems.schedule import Operation
 
 MAX_JOBS, MAX_MACHINES = 100, 25  # shown of a machine, and of a schedule
 LABEL_WIDTH, WIDTH = 13, 100
@@ -39,13 +40,18 @@ def print_result(solved: Solved) -> None:
         _print_field("late", _late_jobs(solved, due.tolist()))
     _print_field("search", f"{plural(result.stats.nodes, 'node')} in {result.stats.seconds:.3f} s")
 
-    sequences = defaultdict(list)
+    if instance._dates is not None and result.schedule:
+        times = min(row.start for row in result.schedule), max(row.end for row in result.schedule)
+        _print_field("dates", " to ".join(map(instance._dates.text, times)))
+
+    sequences: dict[str, list[Operation]] = defaultdict(list)
     for operation in result.schedule or ():
-        sequences[f"machine {operation.machine}"].append(operation.job)
-    if len(sequences) == 2 and sequences.get("machine 0") == sequences.get("machine 1"):
-        sequences = defaultdict(list, order=sequences["machine 0"])
-    for machine, jobs in list(sequences.items())[:MAX_MACHINES]:
-        _print_field(machine, _listed((_name(instance, job) for job in jobs), len(jobs)))
+        sequences[f"machine {operation.machine}"].append(operation)
+    orders = [[row.job for row in rows] for rows in islice(sequences.values(), 3)]
+    if len(orders) == 2 and orders[0] == orders[1]:
+        sequences = {"order": sequences["machine 0"]}
+    for machine, rows in list(sequences.items())[:MAX_MACHINES]:
+        _print_field(machine, _listed((_with_start(instance, row) for row in rows), len(rows)))
     if len(sequences) > MAX_MACHINES or any(len(jobs) > MAX_JOBS for jobs in sequences.values()):
         print("For the whole schedule, use --output or --json.")
 
@@ -89,6 +95,11 @@ def _late_jobs(solved: Solved, due: list[int]) -> str:
 
 def _name(instance: Instance, job: int) -> str:
     return show(instance.names[job] if instance.names else job)
+
+
+def _with_start(instance: Instance, row: Operation) -> str:
+    name, dates = _name(instance, row.job), instance._dates
+    return name if dates is None else f"{name} at {dates.text(row.start)}"
 
 
 def _listed(items: Iterable[str], count: int) -> str:

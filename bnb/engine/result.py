@@ -5,6 +5,8 @@ from collections.abc import Callable, Set
 from dataclasses import asdict, dataclass, field, is_dataclass
 from enum import StrEnum
 from functools import cached_property
+from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 if TYPE_CHECKING:  # so that a bare `Result` stays a valid annotation
@@ -15,6 +17,7 @@ else:
     ScheduleT = TypeVar("ScheduleT", covariant=True)
 
 FORMAT_VERSION = 1
+FRAME_LIBRARIES = ("pandas", "polars")
 
 
 class Status(StrEnum):
@@ -143,6 +146,20 @@ class Result(Generic[ScheduleT]):
     @property
     def gap(self) -> float:
         return relative_gap(self.objective, self.lower_bound)
+
+    def to_frame(self, library: str | None = None) -> Any:
+        """A scheduling instance's operations, as a data frame of "pandas" or "polars".
+
+        By default it is the first of those that is installed. The columns are job, machine, start
+        and end; name, if the jobs have names; and start_date and end_date, if they were read so.
+        """
+        if library not in (None, *FRAME_LIBRARIES):
+            raise ValueError(f"library must be {' or '.join(FRAME_LIBRARIES)}, not {library!r}")
+        if (tabulate := vars(self).get("_tabulate")) is None:
+            raise ValueError("only a result that solve has given for an instance makes a frame")
+        if (library := library or next(filter(find_spec, FRAME_LIBRARIES), None)) is None:
+            raise ImportError(f"a data frame needs {' or '.join(FRAME_LIBRARIES)}: install one")
+        return import_module(library).DataFrame(tabulate(self.schedule or ()))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, ready for JSON. Infinite numbers become None."""

@@ -1,14 +1,16 @@
 """Reads stored results back, as claims to be checked."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import PurePath
 from typing import Any
 
 from bnb.engine.result import FORMAT_VERSION
-from bnb.files import grid, json_text
-from bnb.files.numbers import count, from_units
+from bnb.files import delimited, json_text, workbook
+from bnb.files.grid import Grid, Row
+from bnb.files.numbers import count, from_units, plain_numbers
 from bnb.files.results import VERDICT
 from bnb.files.text import Path, blaming, decode, label, printable, read_bytes
 from bnb.problems.schedule import Operation
@@ -22,7 +24,7 @@ MAX_BYTES = 2**30  # a schedule takes far more room than its instance
 class Claim:
     """A stored result, in scaled units. One written by hand may have only the schedule."""
 
-    schedule: list[Operation]
+    schedule: list[tuple[int, ...]]
     scale: int
     status: str | None
     objective: int | None
@@ -32,18 +34,24 @@ class Claim:
 def read_claim(path: Path, file: Path, scale: int | None) -> Claim:
     """The result for `file`, at the given scale or else at the one it was stored with."""
     with blaming(path):
-        text = decode(read_bytes(path, MAX_BYTES), None, [])
-        stored = _json_results(text) if json_text.is_json(text) else _csv_results(text)
+        if workbook.is_workbook(data := read_bytes(path, MAX_BYTES)):
+            sheets = [sheet for sheet in workbook.sheets(data, []) if sheet.rows]
+            stored = _table_results([sheet.below(sheet.rows[0]) for sheet in sheets])
+        elif json_text.is_json(text := decode(data, None, [])):
+            stored = _json_results(text)
+        else:
+            stored = _table_results(_csv_tables(text))
         return _select(stored, label(file)).claim(scale)
 
 
 @dataclass(frozen=True)
 class Stored:
-    """A result's cells, in either format. Each operation comes with its place in the file."""
+    """A result's cells, in any format. `place(i)` says where the i-th operation stands."""
 
     file: str
     fields: Mapping[str, str]
-    operations: list[tuple[str, list[str]]]
+    operations: list[tuple[str, ...]]
+    place: Callable[[int], str]
     mark: str = "."
 
     def claim(self, scale: int | None) -> Claim:
@@ -57,10 +65,14 @@ class Stored:
         def time(cell: str, place: str) -> int:
             return from_units(cell, factor, place, self.mark if self.mark in cell else ".")
 
-        schedule = [
-            Operation(count(job, at), count(machine, at), time(start, at), time(end, at))
-            for at, (job, machine, start, end) in self.operations
-        ]
+        columns = []
+        for index, cells in enumerate(zip(*self.operations, strict=True)):
+            read, unit = (count, 1) if index < 2 else (time, factor)
+            if (numbers := plain_numbers(cells)) is not None:
+                columns.append([number * unit for number in numbers])
+            else:
+                columns.append([read(cell, self.place(row)) for row, cell in enumerate(cells)])
+        schedule = list(zip(*columns, strict=True))
         objective, lower_bound = (
             time(self.fields[key], key) if key in self.fields else None
             for key in ("objective", "lower_bound")
@@ -80,43 +92,63 @@ def _json_result(document: Any) -> Stored:
         document = document | {"schedule": document.get("schedule") or []}
     if not isinstance(document, dict) or not isinstance(document.get("schedule"), list):
         raise InstanceError('a result needs a "schedule", which is a list of operations')
-    operations = []
+    operations, cells_of = [], itemgetter(*Operation._fields)
     for index, row in enumerate(document["schedule"]):
-        if not isinstance(row, dict) or not row.keys() >= set(Operation._fields):
-            raise InstanceError(f"operation {index} needs a job, machine, start and end")
-        cells = [json_text.cell(row[key]) for key in Operation._fields]
-        operations.append((f"operation {index}", cells))
+        try:
+            operations.append(tuple(map(json_text.cell, cells_of(row))))
+        except (KeyError, TypeError):
+            raise InstanceError(f"operation {index} needs a job, machine, start and end") from None
     fields = {
         key: value if isinstance(value, str) else json_text.cell(value)
         for key, value in document.items()
         if value is not None
     }
-    return Stored(fields.get("file", ""), fields, operations)
+    return Stored(fields.get("file", ""), fields, operations, "operation {}".format)
 
 
-def _csv_results(text: str) -> list[Stored]:
+def _csv_tables(text: str) -> list[Grid]:
     first_line = text.lstrip().partition("\n")[0]
-    delimiter = max(grid.DELIMITERS, key=first_line.count)
-    header = next(grid.split_rows(text, delimiter), grid.Row(1, []))
-    keys = [heading.casefold() for heading in header.cells]
-    if not set(keys) >= set(Operation._fields):
+    sheet = delimited.split(text, max(delimited.DELIMITERS, key=first_line.count), 0)
+    return [sheet.below(header) for header in sheet.rows[:1] if _has_operations(header)]
+
+
+def _has_operations(header: Row) -> bool:
+    return {heading.casefold() for heading in header.cells} >= set(Operation._fields)
+
+
+def _table_results(tables: list[Grid]) -> list[Stored]:
+    """The first table of operations is the schedule. The verdict may be beside it or apart."""
+    schedule = next((table for table in tables if _has_operations(table.header)), None)
+    if schedule is None:
         raise InstanceError("a result is JSON, or a table headed job, machine, start and end")
-    table = grid.below(header, text, delimiter)
     verdicts: dict[str, dict[str, str]] = defaultdict(dict)
-    operations = defaultdict(list)
-    for row in table.rows:
-        cells = dict(zip(keys, row.cells, strict=False))
-        file = cells.get("file", "").removeprefix("'")
-        verdict = verdicts[file]
-        for key in (*VERDICT, "scale", "version"):
-            if cells.get(key) and verdict.setdefault(key, cells[key]) != cells[key]:
-                raise InstanceError(f"line {row.number}: the {key} differs from that above")
-        if any(operation := [cells[key] for key in Operation._fields]):
-            operations[file].append((f"line {row.number}", operation))
-    return [
-        Stored(file, verdict, operations[file], table.usual_mark)
-        for file, verdict in (verdicts or {"": {}}).items()
-    ]
+    rows: dict[str, list[Row]] = defaultdict(list)
+    for table in tables:
+        columns = {heading.casefold(): column for column, heading in enumerate(table.headings)}
+        stated = {key: columns[key] for key in (*VERDICT, "scale", "version") if key in columns}
+        for row in table.rows if stated or table is schedule else ():
+            file = row.cells[columns["file"]].removeprefix("'") if "file" in columns else ""
+            verdict = verdicts[file]
+            for key, column in stated.items():
+                if (cell := row.cells[column]) and verdict.setdefault(key, cell) != cell:
+                    place = table.address(row.number, column)
+                    raise InstanceError(f"{place}: the {key} differs from that above")
+            if table is schedule:
+                rows[file].append(row)
+
+    keys = [heading.casefold() for heading in schedule.headings]
+    cells_of = itemgetter(*map(keys.index, Operation._fields))
+
+    def stored(file: str, verdict: dict[str, str]) -> Stored:
+        own = [row for row in rows[file] if any(cells_of(row.cells))]
+        operations = [cells_of(row.cells) for row in own]
+
+        def place(index: int) -> str:
+            return schedule.address(own[index].number, keys.index("job"))
+
+        return Stored(file, verdict, operations, place, schedule.usual_mark)
+
+    return [stored(*each) for each in (verdicts or {"": {}}).items()]
 
 
 def _select(stored: list[Stored], file: str) -> Stored:

@@ -1,25 +1,42 @@
-"""Rows of cells under a header, and how to find them in delimited text."""
+"""Rows of cells as they stand in a file, and the table of jobs that is found in them."""
 
-import csv
-import io
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from bnb.files.headings import field_of, holds_times
-from bnb.files.numbers import Series, is_number
+from bnb.files import clock
+from bnb.files.numbers import Series, Uncalculated, is_number
 from bnb.files.text import quoted
 from bnb.problems.validation import InstanceError
 
-HEADER_ROWS = 100  # how far down a header may stand
-DELIMITERS = ",;\t|"
+SAMPLED = 1000  # cells of a column, which tell what it holds
 
 
 class Row(NamedTuple):
     number: int
     cells: list[str]
+
+
+Address = Callable[[int, int], str]
+"""Says where a cell stands in the file, given its row's number and its column."""
+
+
+def is_value(cell: str) -> bool:
+    """A number, a date or h:mm."""
+    if is_number(cell) or isinstance(cell, Uncalculated):
+        return True
+    return clock.duration(cell) is not None or clock.match_date(cell) is not None
+
+
+def has_values(cells: Iterable[str]) -> bool:
+    return any(map(is_value, islice(filter(None, cells), SAMPLED)))
+
+
+def is_numbering(cells: list[str], in_any_order: bool = False) -> bool:
+    """0, 1, 2 or 1, 2, 3."""
+    cells = sorted(cells, key=lambda cell: cell.zfill(9)) if in_any_order else cells
+    return cells in ([str(first + index) for index in range(len(cells))] for first in (0, 1))
 
 
 @dataclass
@@ -28,7 +45,7 @@ class Grid:
 
     header: Row
     rows: list[Row]
-    address: Callable[[int, int], str]
+    address: Address
     usual_mark: str = "."
 
     @property
@@ -49,76 +66,39 @@ class Grid:
     def series(self, column: int) -> Series:
         return Series(self.cells(column), lambda job: self.place(self.rows[job], column))
 
-    def has_numbers(self, column: int) -> bool:
-        return any(is_number(row.cells[column]) for row in self.rows)
+    def has_values(self, column: int) -> bool:
+        return has_values(row.cells[column] for row in self.rows)
+
+    def is_blank(self, column: int) -> bool:
+        return not any(row.cells[column] for row in self.rows)
 
 
-def find_header(rows: Iterable[Row]) -> tuple[int, Row] | None:
-    """The row above the data that has the most known headings, and how many."""
-    best, time_columns = None, list[int]()
-    for row in islice(rows, HEADER_ROWS):
-        fields = [field_of(cell) for cell in row.cells]
-        known = len(set(fields) - {None})
-        if any(map(holds_times, fields)) and (best is None or known > best[0]):
-            best = known, row
-            time_columns = [column for column, field in enumerate(fields) if holds_times(field)]
-        elif any(is_number(row.cells[column]) for column in time_columns if column < len(fields)):
-            break
-    return best
+@dataclass(eq=False)
+class Sheet:
+    """No row is blank. In delimited text, a row of another length than its header is a fault."""
 
+    rows: list[Row]
+    address: Address
+    title: str = ""
+    delimiter: str | None = None
+    has_header: bool = False  # for certain, in its first row
 
-def from_text(text: str) -> Grid | None:
-    """The table of jobs in a text, under whichever delimiter makes most sense of a header."""
-    start = text[: 2**20]
-    found = [
-        (*header, delimiter)
-        for delimiter in DELIMITERS
-        if (header := find_header(_tolerant_rows(start, delimiter)))
-    ]
-    if found:
-        _, header_row, delimiter = max(found, key=lambda each: (each[0], len(each[1].cells)))
-        return below(header_row, text, delimiter)
-    # Prose splits at spaces too, so here most of a header's words must be known.
-    spaced = find_header(_tolerant_rows(start, " "))
-    if spaced and 2 * spaced[0] >= len(spaced[1].cells):
-        return below(spaced[1], text, " ")
-    return None
+    def below(self, header: Row) -> Grid:
+        """The rows that follow a header, which need not be one of the sheet's."""
+        rows = [row for row in self.rows if row.number > header.number]
+        width = max(len(row.cells) for row in (header, *rows))
+        if self.delimiter is not None:
+            width = max(column for column, heading in enumerate(header.cells, 1) if heading)
+            self._check_width(header, rows, width)
+        for row in (header, *rows):
+            row.cells.extend([""] * (width - len(row.cells)))
+        header = Row(header.number, header.cells[:width])
+        return Grid(header, rows, self.address, "," if self.delimiter == ";" else ".")
 
-
-def below(header: Row, text: str, delimiter: str) -> Grid:
-    """The rows that follow a header in delimited text."""
-    width = max(column for column, heading in enumerate(header.cells, 1) if heading)
-    rows = list(split_rows(text, delimiter, skip=header.number))
-    for row in rows:
-        if len(row.cells) < width or any(row.cells[width:]):
-            raise InstanceError(
-                f"{_address(row.number, min(len(row.cells), width))}: the row has "
-                f"{len(row.cells)} cells, but the header on line {header.number} has {width}"
-            )
-    header = Row(header.number, header.cells[:width])
-    return Grid(header, rows, _address, usual_mark="," if delimiter == ";" else ".")
-
-
-def split_rows(text: str, delimiter: str, skip: int = 0, strict: bool = True) -> Iterator[Row]:
-    """The rows that are not blank, each numbered by its last line."""
-    lines: Iterable[str] = islice(io.StringIO(text), skip, None)
-    if delimiter == " ":
-        lines = (line.strip().replace("\t", " ") for line in lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    number = skip
-    try:
-        for cells in reader:
-            number, cells = skip + reader.line_num, [cell.strip() for cell in cells]
-            if any(cells):
-                yield Row(number, cells)
-    except csv.Error as error:
-        raise InstanceError(f"line {number + 1}: a quote is out of place ({error})") from None
-
-
-def _tolerant_rows(text: str, delimiter: str) -> Iterator[Row]:
-    with suppress(InstanceError):
-        yield from split_rows(text, delimiter, strict=False)
-
-
-def _address(line: int, column: int) -> str:
-    return f"line {line}, column {column + 1}"
+    def _check_width(self, header: Row, rows: list[Row], width: int) -> None:
+        for row in rows:
+            if len(row.cells) < width or any(row.cells[width:]):
+                raise InstanceError(
+                    f"{self.address(row.number, min(len(row.cells), width))}: the row has "
+                    f"{len(row.cells)} cells, but the table has {width} columns"
+                )

@@ -1,101 +1,86 @@
-"""The benchmark layouts: counts, then numbers separated by white space."""
+"""The benchmark layouts, and how to tell them apart."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import dropwhile, islice
-from typing import NamedTuple
+from itertools import chain, dropwhile, islice
 
-from bnb.files.numbers import Series, count, is_number, to_times
+import numpy as np
+
+from bnb.files import sections, tsplib
+from bnb.files.lines import (
+    Line,
+    Lines,
+    column_of,
+    headers,
+    lines_of,
+    part,
+    run_together,
+    take_rows,
+)
+from bnb.files.numbers import Series, count, counts, is_number, plain_numbers, to_times
 from bnb.files.request import Entry, Fields, Request
 from bnb.problems.validation import InstanceError
 
 MAX_PREAMBLE = 200  # lines
-LINE = re.compile(r".*\n?")
-TAILLARD_CAPTION = re.compile(r"^\s*number of jobs, *number of machines", re.I | re.M)
 DATA_LABEL = re.compile(r"data\S*", re.IGNORECASE)
+SIGNATURES = {  # lines that only one layout has
+    "taillard": r"number of jobs, *number of machines",
+    "tsplib": r"EDGE_WEIGHT_TYPE *:",
+    "pcmax": r"p +p_cmax ",
+    "sections": r"(SSD|Setup Times:|Process(ing)? Times?:?\s*\n[\d\s]+\n[a-z]{3}[a-z :]*)[ \t]*$",
+}
+ANSWERS = re.compile(r"^\s*(carl|schr)\w*:", re.I | re.M)  # of methods for heads and tails
+WT_JOBS = range(10, 1001)
+WT_HEAVIEST, WT_LONGEST = 10, 100
 
 
-class Line(NamedTuple):
-    number: int
-    cells: list[str]
-
-    def place(self, column: int) -> str:
-        return f"line {self.number}, column {column + 1}"
-
-    def read_count(self, column: int, low: int = 0) -> int:
-        return count(self.cells[column], self.place(column), low)
-
-    @property
-    def is_text(self) -> bool:
-        return not self.cells[0].lstrip("+-.")[:1].isdigit()
+def by_signature(text: str) -> str | None:
+    for layout, line in SIGNATURES.items():
+        opening = text if layout == "sections" else text[:1000]
+        if re.search(rf"^[ \t]*{line}", opening, re.I | re.M):
+            return layout
+    return None
 
 
-Lines = Iterator[Line]
-
-
-def is_taillard(text: str) -> bool:
-    return TAILLARD_CAPTION.search(text[:1000]) is not None
-
-
-def recognise(text: str) -> list[str]:
+def recognise(text: str, problem: str | None) -> list[str]:
     """The layouts that the first numbers fit. A fault further on is for the layout to report."""
-    opening = [line.cells for line in islice(_lines(text), MAX_PREAMBLE)]
+    opening = [line.cells for line in islice(lines_of(text), MAX_PREAMBLE)]
     numbers = list(dropwhile(lambda cells: not all(map(is_number, cells)), opening))
     if not numbers:
         return []
-    counts, row, *_ = *numbers, []
+    sizes, row, *_ = *numbers, []
     stages = {str(machine) for machine in range(len(row) // 2)}
     # Under a title, a column of numbers is more likely a table with an unknown heading.
-    untitled = len(numbers) == len(opening)
+    untitled, cells = len(numbers) == len(opening), text.split()
+    has_three = sizes[1:] in ([], ["3"]) and len(row) == 3
+    is_pcmax = len(sizes) == len(row) == 1 or sizes[1:2] == [str(len(cells) - 2)]
     fits = {
-        "orlib": counts[1:] == [str(len(stages))] and set(row[::2]) == stages,
-        "rpq": counts[1:] in ([], ["3"]) and len(row) == 3,
-        "pcmax": untitled
-        and (len(counts) == len(row) == 1 or counts[1:2] == [str(len(text.split()) - 2)]),
+        "orlib": sizes[1:] == [str(len(stages))] and set(row[::2]) == stages,
+        "rpq": has_three and problem in (None, "heads-tails"),
+        "pwd": has_three and problem == "parallel-setups",
+        "pcmax": untitled and is_pcmax and "," not in sizes[0] and problem in (None, "heads-tails"),
+        "wt": len(sizes) >= WT_JOBS[0] and problem in (None, "parallel-setups") and _wt_jobs(cells),
     }
+    if problem == "flowshop" and not fits["orlib"] and len(sizes) <= 2 <= len(row):
+        n_rows = str(sum(not line.is_text for line in lines_of(text)) - 1)
+        fits["flowshop"] = sizes in ([n_rows], [n_rows, str(len(row))])
+        fits["taillard"] = sizes == [str(len(row)), n_rows]
     return [layout for layout, fit in fits.items() if fit]
 
 
+def doubts(text: str, layout: str, request: Request) -> list[str]:
+    """Of a layout that was only recognised."""
+    if layout == "rpq" and request.problem is None and not ANSWERS.search(text):
+        return [
+            "took the three columns for release, processing and delivery: give --format rpq to "
+            "confirm, or --problem flowshop, or --format pwd for processing, weight and due"
+        ]
+    return ["took the three columns for processing, weight and due"] * (layout == "pwd")
+
+
 def entries(text: str, layout: str, request: Request) -> list[Entry]:
-    return list(LAYOUTS[layout](_lines(text), request))
-
-
-def _lines(text: str) -> Lines:
-    for number, line in enumerate(LINE.finditer(text), 1):
-        if cells := line[0].split():
-            yield Line(number, cells)
-
-
-def _headers(lines: Lines, widths: tuple[int, ...], wanted: str) -> Lines:
-    """The line of counts that opens each instance. The caller consumes the rows in between."""
-    previous = None
-    for line in lines:
-        if line.is_text:
-            continue
-        if len(line.cells) not in widths:
-            if previous is None:
-                raise InstanceError(f"line {line.number}: expected {wanted}")
-            raise InstanceError(f"line {line.number}: more rows than line {previous} announces")
-        previous = line.number
-        yield line
-
-
-def _rows(lines: Lines, header: Line, n_rows: int, width: int) -> list[Line]:
-    rows = list(islice(lines, n_rows))
-    for row in rows:
-        if len(row.cells) != width:
-            place = row.place(min(len(row.cells), width))
-            raise InstanceError(f"{place}: expected {width} numbers, not {len(row.cells)}")
-    if len(rows) < n_rows:
-        raise InstanceError(
-            f"line {header.number} announces {n_rows} rows, but the file ends after {len(rows)}"
-        )
-    return rows
-
-
-def _column(rows: list[Line], column: int) -> Series:
-    return Series([row.cells[column] for row in rows], lambda job: rows[job].place(column))
+    return list(LAYOUTS[layout](lines_of(text), request))
 
 
 def _flowshop(stages: list[Series], request: Request) -> Fields:
@@ -106,16 +91,16 @@ def _flowshop(stages: list[Series], request: Request) -> Fields:
 def _taillard(lines: Lines, request: Request) -> Iterator[Entry]:
     """`jobs machines seed upper lower`, then one row a machine."""
     body = (line for line in lines if not line.cells[0].lower().startswith("processing"))
-    for header in _headers(body, (2, 3, 4, 5), "the numbers of jobs and of machines"):
-        rows = _rows(body, header, header.read_count(1, low=1), header.read_count(0, low=1))
+    for header in headers(body, (2, 3, 4, 5), "the numbers of jobs and of machines"):
+        rows = take_rows(body, header, header.read_count(1, low=1), header.read_count(0, low=1))
         yield partial(_flowshop, [Series(row.cells, row.place) for row in rows], request)
 
 
 def _orlib(lines: Lines, request: Request) -> Iterator[Entry]:
     """`jobs machines`, then one row a job, of pairs `machine time`."""
-    for header in _headers(lines, (2,), "the numbers of jobs and of machines"):
+    for header in headers(lines, (2,), "the numbers of jobs and of machines"):
         machines = header.read_count(1, low=1)
-        rows = _rows(lines, header, header.read_count(0, low=1), 2 * machines)
+        rows = take_rows(lines, header, header.read_count(0, low=1), 2 * machines)
         for row in rows:
             for machine, cell in enumerate(row.cells[::2]):
                 if cell != str(machine) and row.read_count(2 * machine) != machine:
@@ -123,22 +108,74 @@ def _orlib(lines: Lines, request: Request) -> Iterator[Entry]:
                         f"{row.place(2 * machine)}: expected machine {machine}, not {cell}: "
                         "in a flowshop, every job visits the machines in order"
                     )
-        stages = [_column(rows, 2 * machine + 1) for machine in range(machines)]
+        stages = [column_of(rows, 2 * machine + 1) for machine in range(machines)]
         yield partial(_flowshop, stages, request)
 
 
-def _rpq(lines: Lines, request: Request) -> Iterator[Entry]:
-    """`jobs`, or `jobs 3` where 3 counts the columns, then `r p q` for each job."""
+def _jobs_as_rows(lines: Lines, request: Request) -> Iterator[Entry]:
+    """`jobs machines` or `jobs`, then one row a job."""
+    for header in headers(lines, (1, 2), "the numbers of jobs and of machines"):
+        first = list(islice(lines, 1))
+        width = (
+            header.read_count(1, low=1) if header.cells[1:] or not first else len(first[0].cells)
+        )
+        rows = take_rows(chain(first, lines), header, header.read_count(0, low=1), width)
+        yield partial(_flowshop, [column_of(rows, column) for column in range(width)], request)
+
+
+def _three_columns(
+    make: Callable[[int, list[Series], Request], Fields], lines: Lines, request: Request
+) -> Iterator[Entry]:
+    """`jobs`, or `jobs 3` where 3 counts the columns, then a row for each job."""
 
     def fields(header: Line, rows: list[Line]) -> Fields:
         one_machine = header.cells[1:] in ([], ["3"])
         machines = request.machine_count(1 if one_machine else None)
-        columns = [_column(rows, column) for column in range(3)]
-        return _heads_tails(machines, *to_times(columns, request.scale))
+        return make(machines, [column_of(rows, column) for column in range(3)], request)
 
     body = _without_answers(lines)
-    for header in _headers(body, (1, 2), "the number of jobs"):
-        yield partial(fields, header, _rows(body, header, header.read_count(0, low=1), 3))
+    for header in headers(body, (1, 2), "the number of jobs"):
+        yield partial(fields, header, take_rows(body, header, header.read_count(0, low=1), 3))
+
+
+def _rpq(machines: int, columns: list[Series], request: Request) -> Fields:
+    return _heads_tails(machines, *to_times(columns, request.scale))
+
+
+def _pwd(machines: int, columns: list[Series], request: Request) -> Fields:
+    lengths, due = to_times(columns[::2], request.scale)
+    times = {"release": [0] * len(due), "processing": lengths, "due": due}
+    return {
+        "problem": "parallel-setups",
+        "machines": machines,
+        "weight": counts(columns[1]),
+        **times,
+    }
+
+
+def _wt(lines: Lines, request: Request) -> Iterator[Entry]:
+    """For each instance: all lengths, all weights and all due dates, with no count."""
+    series = run_together(list(lines))
+    size = len(series.cells)
+    if size % 3:
+        raise InstanceError(f"there are {size} numbers, and not three for each job")
+    n_jobs = _wt_jobs(series.cells) or size // 3
+    for start in range(0, size, 3 * n_jobs):
+        columns = [part(series, start + index * n_jobs, n_jobs) for index in range(3)]
+        yield partial(_pwd, request.machine_count(1), columns, request)
+
+
+def _wt_jobs(cells: Sequence[str]) -> int:
+    """The one size at which the lengths and weights are in OR-Library's ranges, or else 0."""
+    numbers = np.array(plain_numbers(cells) or [])
+    sizes = (size for size in WT_JOBS if len(numbers) and len(numbers) % (3 * size) == 0)
+    tops = {size: numbers.reshape(-1, 3, size).max(axis=2).T for size in sizes}
+    fitting = [
+        size
+        for size, (lengths, weights, _) in tops.items()
+        if weights.max() <= WT_HEAVIEST < lengths.min() <= lengths.max() <= WT_LONGEST
+    ]
+    return fitting[0] if len(fitting) == 1 else 0
 
 
 def _without_answers(lines: Lines) -> Lines:
@@ -154,24 +191,25 @@ def _without_answers(lines: Lines) -> Lines:
 
 
 def _pcmax(lines: Lines, request: Request) -> Iterator[Entry]:
-    """`machines`, `jobs`, then the processing times, on any number of lines."""
+    """`machines jobs`, then the times. Or `p p_cmax jobs machines`, the times, 0 and an answer."""
     rows = list(lines)
-    cells = [cell for row in rows for cell in row.cells]
-
-    def place(index: int) -> str:
-        for row in rows:
-            if index < len(row.cells):
-                break
-            index -= len(row.cells)
-        return row.place(index)
+    labelled = [row for row in rows if [cell.lower() for cell in row.cells[:2]] == ["p", "p_cmax"]]
+    series = run_together(
+        [row for row in rows if row in labelled or not row.is_text] if labelled else rows
+    )
+    first, cells = 2 * len(labelled), series.cells
 
     def fields() -> Fields:
-        if len(cells) < 2:
+        if len(cells) < first + 2:
             raise InstanceError("expected the numbers of machines and of jobs")
-        machines, n_jobs = (count(cells[index], place(index), low=1) for index in (0, 1))
-        if len(cells) - 2 != n_jobs:
-            raise InstanceError(f"{place(1)} announces {n_jobs} times, but {len(cells) - 2} follow")
-        [times] = to_times([Series(cells[2:], lambda job: place(job + 2))], request.scale)
+        places = (first + 1, first) if labelled else (0, 1)
+        machines, n_jobs = (count(cells[at], series.place(at), low=1) for at in places)
+        rest = len(cells) - first - 2
+        if rest != n_jobs and not (labelled and rest == n_jobs + 1 and cells[-1] == "0"):
+            raise InstanceError(
+                f"{series.place(places[1])} announces {n_jobs} times, but {rest} follow"
+            )
+        [times] = to_times([part(series, first + 2, n_jobs)], request.scale)
         return _heads_tails(request.machine_count(machines), [0] * n_jobs, times, [0] * n_jobs)
 
     yield fields
@@ -182,4 +220,15 @@ def _heads_tails(machines: int, heads: list[int], lengths: list[int], tails: lis
     return {"problem": "heads-tails", "machines": machines, **times}
 
 
-LAYOUTS = {"taillard": _taillard, "orlib": _orlib, "vrf": _orlib, "rpq": _rpq, "pcmax": _pcmax}
+LAYOUTS: dict[str, Callable[[Lines, Request], Iterator[Entry]]] = {
+    "taillard": _taillard,
+    "orlib": _orlib,
+    "vrf": _orlib,
+    "flowshop": _jobs_as_rows,
+    "rpq": partial(_three_columns, _rpq),
+    "pwd": partial(_three_columns, _pwd),
+    "pcmax": _pcmax,
+    "wt": _wt,
+    "sections": sections.entries,
+    "tsplib": tsplib.entries,
+}

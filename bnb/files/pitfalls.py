@@ -1,6 +1,7 @@
 """The ways in which a table that reads without error could still be the wrong problem."""
 
 import re
+from collections import Counter
 from itertools import pairwise
 
 from bnb.files import headings
@@ -21,17 +22,10 @@ def refuse_slips(grid: Grid, unknown: list[int], absent: list[str]) -> None:
             if headings.resembles(grid.headings[column], field):
                 meant = "a setup, such as s1 or s2" if field == "setup" else field
                 raise grid.heading_error(
-                    column, f"is not a known heading: if it is {meant}, rename it; else remove it"
+                    column,
+                    f"is not a known heading: if it is {meant}, rename it or use --column; "
+                    "else remove it",
                 )
-
-
-def refuse_mixed_units(grid: Grid, columns: list[int]) -> None:
-    units = {headings.unit_of(grid.headings[column]): column for column in columns}
-    units.pop(None, None)
-    if len(units) > 1:
-        first, second, *_ = units.values()
-        other = quoted(grid.headings[first])
-        raise grid.heading_error(second, f"and {other} are in different units")
 
 
 def refuse_totals(grid: Grid, name_column: int) -> None:
@@ -41,6 +35,16 @@ def refuse_totals(grid: Grid, name_column: int) -> None:
                 f"{grid.place(row, name_column)}: {quoted(row.cells[name_column])} looks like "
                 "a row of totals: remove it, or rename it if it is a job"
             )
+
+
+def repeated(names: list[str] | None) -> list[str]:
+    """A table with one row an operation would pass for one of more jobs."""
+    counts = Counter(names or ()).most_common(1)
+    return [
+        f"{count} rows are named {quoted(name)}, and each was read as a job of its own"
+        for name, count in counts
+        if count > 1
+    ]
 
 
 def doubts(grid: Grid, unknown: list[int], absent: list[str], times: list[list[int]]) -> list[str]:

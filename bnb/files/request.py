@@ -1,13 +1,19 @@
 """What the user has said about a file, to settle what its content leaves open."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from typing import Any
 
+from bnb.files import clock, headings
 from bnb.problems import PROBLEMS
+from bnb.problems.dates import Dates
 from bnb.problems.validation import InstanceError, whole
 
-FORMATS = ("json", "csv", "tsv", "xlsx", "taillard", "orlib", "vrf", "rpq", "pcmax")
+FORMATS = (
+    *("json", "csv", "tsv", "xlsx"),
+    *("taillard", "orlib", "vrf", "flowshop", "rpq", "pwd", "pcmax", "wt", "sections", "tsplib"),
+)
 MAX_SCALE = 10**15
 
 Fields = dict[str, Any]
@@ -27,6 +33,10 @@ class Request:
     index: int | None = None
     scale: int = 1
     encoding: str | None = None
+    columns: Mapping[str, str | None] = field(default_factory=dict)
+    setups: Any = None  # a path, a sheet's title or a frame
+    origin: datetime | None = None
+    unit: timedelta | None = None  # once a table is read, that of its headings will do
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -36,6 +46,9 @@ class Request:
         ):
             if value is not None and value not in known:
                 raise InstanceError(f"{name} must be one of {', '.join(known)}, not {value!r}")
+        self.origin = None if self.origin is None else clock.read_origin(self.origin)
+        self.unit = None if self.unit is None else clock.read_unit(self.unit)
+        self.columns = headings.read_columns(self.columns)
         self.scale = whole("scale", self.scale, 1, MAX_SCALE)
         if self.index is not None:
             self.index = whole("index", self.index)
@@ -46,6 +59,14 @@ class Request:
             self.machines = pair[0], pair[1]
         elif self.machines is not None:
             self.machines = whole("machines", self.machines, 1)
+
+    @property
+    def dates(self) -> Dates | None:
+        if self.origin is None:
+            return None
+        if self.unit is None:
+            raise InstanceError("--origin needs --unit, as in --unit min")
+        return Dates(self.origin, self.unit, self.scale)
 
     def machine_pair(self, available: int) -> tuple[int, int]:
         """Which two of a flowshop's machines to keep."""

@@ -1,23 +1,23 @@
-"""Writes results as JSON or CSV, in the user's units."""
+"""Writes results as JSON, CSV or xlsx, in the user's units."""
 
 import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from bnb.engine.result import FORMAT_VERSION, Result
 from bnb.files import json_text
 from bnb.files.numbers import in_units
+from bnb.files.workbook_writer import write_workbook
 from bnb.problems.instance import Instance
 
 VERDICT = ("status", "stop_reason", "objective", "lower_bound")
-COLUMNS = (
-    *("job", "name", "machine", "start", "end"),
-    *(*VERDICT, "nodes", "seconds", "scale", "file", "version"),
-)
+OPERATION = ("job", "name", "machine", "start", "end")
+SUMMARY = (*VERDICT, "nodes", "seconds", "scale", "file", "version")
+DATES = ("start_date", "end_date")
 PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,10}")  # which a spreadsheet shows as it is
 NUMBER_WORDS = re.compile(
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}|(?<=\d)(e| ?[ap]m)", re.IGNORECASE
@@ -38,17 +38,36 @@ class Solved:
 
     @property
     def explanation(self) -> str | None:
-        if self.result.explanation is None or self.scale == 1:
-            return self.result.explanation
-        return f"{self.result.explanation} Times are in units of 1/{self.scale}."
+        if (text := self.result.explanation) is None:
+            return None
+        dates = self.instance._dates
+        text += f" Times are in units of 1/{self.scale}." * (self.scale != 1)
+        return text if dates is None else f"{text} Time 0 is {dates.text(0)}."
+
+    def summary(self) -> list[Any]:
+        result, stats = self.result, self.result.stats
+        costs = map(self.in_units, (result.objective, result.lower_bound))
+        effort = stats.nodes, round(stats.seconds, 3)
+        verdict = result.status.value, result.stop_reason.value, *costs
+        return [*verdict, *effort, self.scale, self.file, FORMAT_VERSION]
+
+    def rows(self) -> Iterator[tuple[list[Any], tuple[int, int]]]:
+        """Each operation's cells, and its times as the instance has them."""
+        names = self.instance.names
+        for job, machine, start, end in self.result.schedule or ():
+            times = self.in_units(start), self.in_units(end)
+            yield [job, names[job] if names else "", machine, *times], (start, end)
 
     def to_dict(self) -> dict[str, Any]:
         """`Result.to_dict`, in the user's units."""
         data = self.result.to_dict()
+        if self.explanation:
+            data["explanation"] = self.explanation
+        if (dates := self.instance._dates) is not None:
+            for row in data["schedule"] or ():
+                row.update(start_date=dates.text(row["start"]), end_date=dates.text(row["end"]))
         if self.scale > 1:
             data["scale"] = self.scale
-            if self.explanation:
-                data["explanation"] = self.explanation
             for key in ("objective", "lower_bound"):
                 data[key] = self.in_units(data[key])
             for row in data["schedule"] or ():
@@ -70,25 +89,39 @@ def to_json(solved: Sequence[Solved]) -> bytes:
 def to_csv(solved: Sequence[Solved]) -> bytes:
     """One row an operation. Each repeats the verdict, so that the file is one plain table."""
     buffer = io.StringIO()
-    csv.writer(buffer).writerow(COLUMNS)
+    has_dates = any(each.instance._dates for each in solved)
+    csv.writer(buffer).writerow([*OPERATION, *SUMMARY, *DATES * has_dates])
     writer = csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC)
     for each in solved:
-        result, names, units = each.result, each.instance.names, each.in_units
-        verdict = [result.status, result.stop_reason]
-        verdict += [units(result.objective), units(result.lower_bound)]
-        effort = [result.stats.nodes, round(result.stats.seconds, 3)]
-        shared = [*verdict, *effort, each.scale, _as_text(each.file), FORMAT_VERSION]
-        for job, machine, start, end in result.schedule or ():
-            name = _as_text(names[job]) if names else ""
-            writer.writerow([job, name, machine, units(start), units(end), *shared])
-        if not result.schedule:
-            writer.writerow([""] * 5 + shared)
+        summary, dates = each.summary(), each.instance._dates
+        summary[SUMMARY.index("file")] = _as_text(each.file)
+        for (job, name, *cells), times in each.rows():
+            dated = map(dates.text, times) if dates else ()
+            writer.writerow([job, name and _as_text(name), *cells, *summary, *dated])
+        if not each.result.schedule:
+            writer.writerow([""] * len(OPERATION) + summary + [""] * len(DATES) * has_dates)
     text = buffer.getvalue()
     # Excel reads UTF-8 only after a byte-order mark.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace")
 
 
-WRITERS: dict[str, Callable[[Sequence[Solved]], bytes]] = {".json": to_json, ".csv": to_csv}
+def to_xlsx(solved: Sequence[Solved]) -> bytes:
+    """A sheet with a row for each operation, and one with a row for each file."""
+    has_dates = any(each.instance._dates for each in solved)
+    schedule: list[Sequence[Any]] = [[*OPERATION, *DATES * has_dates, "file"]]
+    for each in solved:
+        dates = each.instance._dates
+        for cells, times in each.rows():
+            schedule.append([*cells, *(map(dates.value, times) if dates else ()), each.file])
+    summary = [SUMMARY, *(each.summary() for each in solved)]
+    return write_workbook({"Schedule": schedule, "Summary": summary})
+
+
+WRITERS: dict[str, Callable[[Sequence[Solved]], bytes]] = {
+    ".json": to_json,
+    ".csv": to_csv,
+    ".xlsx": to_xlsx,
+}
 
 
 def _as_text(text: str) -> str:

@@ -9,24 +9,26 @@ from bnb.files.text import quoted
 from bnb.problems.validation import InstanceError
 
 PREFIX = re.compile(r"(?:(?:setups?|changeover)(?:[ _]?to)?|to|s)[\W_]*(.+?)[\])]?", re.IGNORECASE)
+NO_SETUP = {"", "-", "\u2013", "\u2014", "x", "X"}  # as people fill the diagonal
 NUMBER = re.compile(r"(?:(?:job|j)[ _]?)?(\d{1,7})", re.IGNORECASE)
 
 
-def find(grid: Grid, names: list[str] | None, free: list[int], required: bool) -> list[int] | None:
-    """Which of the `free` columns holds the setups into each job, if the table has a matrix."""
+def find(grid: Grid, keys: list[list[str]], free: list[int], expected: bool) -> list[int] | None:
+    """Which of the `free` columns holds the setups into each job, if the table has a matrix.
+
+    Each of the `keys` is a column that may name the jobs.
+    """
     headings = {column: unicodedata.normalize("NFC", grid.headings[column]) for column in free}
-    by_name = _by_name(headings, names or [])
-    by_number = _by_number(headings)
+    names = max(keys, key=lambda names: len(_by_name(headings, names)), default=[])
+    by_name, by_number = _by_name(headings, names), _by_number(headings)
+    required = expected and bool(by_name or by_number)
     n_jobs = len(grid.rows)
     if len(set(by_name.values())) == n_jobs:
         return [by_name[job] for job in range(n_jobs)]
     first = 0 if 0 in by_number else 1
     if sorted(by_number) == list(range(first, first + n_jobs)):
-        if _shuffled(names or []):
-            raise InstanceError(
-                "the jobs are numbered out of order, so a setup column's number could mean "
-                "a job or a row: head those columns with the jobs' names"
-            )
+        for names in keys:
+            refuse_shuffled(names)
         return [by_number[first + job] for job in range(n_jobs)]
 
     # Part of a matrix is a mistake, and never a table without setups.
@@ -58,16 +60,23 @@ def _by_name(headings: dict[int, str], names: list[str]) -> dict[int, int]:
         }
         best = max(best, found, key=len)
     # A lone job called q does not turn the tails into setups.
-    tails = all(field_of(headings[column]) in ("release", "delivery") for column in best.values())
+    tails = all(
+        field_of(headings[column]) in ("release", "delivery", "due", "weight")
+        for column in best.values()
+    )
     return {} if tails else best
 
 
-def _shuffled(names: list[str]) -> bool:
-    """Whether names such as J2, J3, J1 number the jobs otherwise than their rows do."""
+def refuse_shuffled(names: list[str]) -> None:
+    """Names such as J2, J3, J1 number the jobs otherwise than their rows do."""
     numbers = [int(match[0]) for name in names if (match := re.search(r"\d+$", name))]
     in_order = sorted(numbers)
     complete = in_order in (list(range(len(names))), list(range(1, len(names) + 1)))
-    return complete and numbers != in_order
+    if complete and numbers != in_order:
+        raise InstanceError(
+            "the jobs are numbered out of order, so a setup column's number could mean "
+            "a job or a row: head those columns with the jobs' names"
+        )
 
 
 def _by_number(headings: dict[int, str]) -> dict[int, int]:

@@ -1,17 +1,17 @@
 """An instance from a table with one row a job."""
 
-import re
+from collections.abc import Callable
 
 from bnb.files import headings, pitfalls, setup_columns
+from bnb.files.columns import BY_MACHINE, COSTS, Columns
 from bnb.files.grid import Grid
-from bnb.files.numbers import Series, count, is_number, to_times
+from bnb.files.keywords import Keywords
+from bnb.files.numbers import count
 from bnb.files.request import Fields, Request
-from bnb.files.text import job_name, quoted
+from bnb.files.setup_table import SetupTable
+from bnb.files.units import Timed, read_times
 from bnb.problems import PROBLEMS
 from bnb.problems.validation import MAX_JOBS, InstanceError
-
-BY_MACHINE = re.compile(r"[ps]\d+")
-NO_SETUP = {"", "-", "\u2013", "\u2014", "x", "X"}  # as people fill the diagonal
 
 
 def _kind(field: str) -> str:
@@ -19,164 +19,146 @@ def _kind(field: str) -> str:
     return f"{field[0]}1" if BY_MACHINE.fullmatch(field) else field
 
 
-def _kinds(problem: str, required: bool) -> set[str]:
-    columns = (column for column in PROBLEMS[problem]._columns if column.required == required)
+def _kinds(problem: str, required: bool | None = None) -> set[str]:
+    columns = (each for each in PROBLEMS[problem]._columns if required in (None, each.required))
     return {"matrix" if column.is_matrix else _kind(column.field) for column in columns}
 
 
 class Table:
-    """Gives each column a meaning, or a reason to be ignored."""
+    """`setups` reads those that stand elsewhere, if there are any."""
 
-    def __init__(self, grid: Grid, request: Request) -> None:
+    def __init__(
+        self, grid: Grid, request: Request, setups: Callable[[], SetupTable] | None
+    ) -> None:
         if not grid.rows:
             raise InstanceError("the table has a header but no jobs")
         if len(grid.rows) > MAX_JOBS:
             raise InstanceError(f"the table has {len(grid.rows):,} jobs: the limit is {MAX_JOBS:,}")
+        takes_matrix = request.problem is None or "matrix" in _kinds(request.problem)
+        self.columns = Columns(grid, request, takes_matrix and request.setups is None)
         self.grid, self.request = grid, request
-        self.meanings = dict(enumerate(map(headings.field_of, grid.headings)))
-        self.names = self._take_names()
-        self.matrix = self._take_matrix()
-        self.columns = self._known_columns()
+        self.setups = None if self.columns.matrix else setups
 
     def fields(self) -> Fields:
-        problem = self.request.problem or self._problem()
-        needs = _kinds(problem, required=True)
-        used, absent = self._flowshop() if "p1" in needs else self._plain(problem)
-        unknown = self._unknown_numbers()
-        pitfalls.refuse_slips(self.grid, unknown, absent)
-        pitfalls.refuse_mixed_units(self.grid, list(used.values()))
-        matrix = self._matrix_series() if "matrix" in needs else []
-        series = [*map(self.grid.series, used.values()), *matrix]
-        times = to_times(series, self.request.scale_for(problem), self.grid.usual_mark)
-        self.request.notes += pitfalls.doubts(self.grid, unknown, absent, times)
+        grid, request, columns = self.grid, self.request, self.columns
+        problem = request.problem or self._problem()
+        used, absent = self._flowshop() if "p1" in _kinds(problem) else self._plain(problem)
+        keywords, setups = Keywords(columns, problem), self._setup_table(problem)
+        taken = {*used.values(), *keywords.used.values()}
+        if setups is not None:
+            families = columns.families()
+            labels, key = setups.labels_of(
+                [*columns.keys, *map(grid.cells, families)], len(grid.rows)
+            )
+            taken |= {column for at, column in enumerate(families, len(columns.keys)) if at == key}
+        unknown = [column for column in columns.unknown() if column not in taken]
+        pitfalls.refuse_slips(grid, unknown, absent)
 
-        fields: Fields = dict(zip(used, times, strict=False), problem=problem, names=self.names)
-        if matrix:
-            fields["setup"] = list(zip(*times[len(used) :], strict=True))
-        if "machines" in PROBLEMS[problem]._fields:
-            fields["machines"] = self.request.machine_count(self._machines())
-        if "p1" not in needs:
-            fields = dict.fromkeys(absent, [0] * len(self.grid.rows)) | fields
+        timed = [Timed(field, grid.headings[at], grid.series(at)) for field, at in used.items()]
+        timed += keywords.timed()
+        between = self._matrix() if setups is None else [setups.times]
+        times = read_times(timed + between, request, request.scale_for(problem), grid.usual_mark)
+        names = columns.keys[0] if columns.keys else None
+        request.notes += pitfalls.doubts(grid, unknown, absent, times[: len(used)])
+        request.notes += pitfalls.repeated(names) + columns.notes(taken)
+
+        fields: Fields = {"problem": problem, "names": names}
+        if "p1" not in used:
+            fields |= dict.fromkeys(absent, [0] * len(grid.rows))
             if PROBLEMS[problem]._in_series:
-                self.request.machine_pair(2)
+                request.machine_pair(2)
+        if setups is not None:
+            fields |= setups.expand(labels, times[-1])
+        elif between:
+            fields["setup"] = list(zip(*times[len(timed) :], strict=True))
+        fields |= zip((column.field for column in timed), times, strict=False)
+        if "machines" in PROBLEMS[problem]._fields:
+            fields["machines"] = request.machine_count(self._machines())
+        keywords.complete(fields)
         return fields
-
-    def _take_names(self) -> list[str] | None:
-        grid = self.grid
-        named = [column for column, field in self.meanings.items() if field == "name"]
-        # Further right, "J" heads the setups into job J.
-        named = [column for column in named if column == 0 or len(grid.headings[column]) > 1]
-        if named:
-            column = min(named, key=lambda column: headings.name_rank(grid.headings[column]))
-        else:
-            column = next(column for column in self.meanings if any(grid.cells(column)))
-            if self.meanings[column] or all(map(is_number, filter(None, grid.cells(column)))):
-                return None
-        del self.meanings[column]
-        pitfalls.refuse_totals(grid, column)
-        cells = grid.cells(column)
-        return [job_name(cell, job) for job, cell in enumerate(cells)] if any(cells) else None
-
-    def _take_matrix(self) -> list[int]:
-        problem = self.request.problem
-        required = problem is not None and "matrix" in _kinds(problem, required=True)
-        lengths = [column for column, field in self.meanings.items() if field == "processing"]
-        if not lengths or (problem and not required):
-            return []
-        free = [column for column in self.meanings if lengths != [column]]
-        matrix = setup_columns.find(self.grid, self.names, free, required) or []
-        for column in matrix:
-            del self.meanings[column]
-        return matrix
-
-    def _known_columns(self) -> dict[str, int]:
-        columns: dict[str, int] = {}
-        for column, field in self.meanings.items():
-            if field is None or field == "name":
-                continue
-            if field not in columns or not self.grid.has_numbers(columns[field]):
-                columns[field] = column
-            elif self.grid.has_numbers(column):
-                twin = quoted(self.grid.headings[columns[field]])
-                raise self.grid.heading_error(column, f"and {twin} both mean {field}")
-        return columns
 
     def _problem(self) -> str:
         """The one problem that has a use for every column of times."""
-        times = [field for field in self.columns if headings.holds_times(field)]
-        # "Delivery" may well head a column of dates or addresses.
-        numeric = [field for field in times if self.grid.has_numbers(self.columns[field])] or times
-        kinds = set(map(_kind, numeric))
-        kinds |= {"matrix"} if self.matrix else set()
+        columns = self.columns.by_field
+        times = [field for field in columns if headings.holds_times(field)]
+        # "Delivery" may well head a column of addresses.
+        filled = [field for field in times if self.grid.has_values(columns[field])] or times
+        filled += ["matrix"] * bool(self.columns.matrix or self.request.setups is not None)
+        kinds = set(map(_kind, filled))
         possible = [problem for problem in PROBLEMS if _kinds(problem, True) <= kinds]
-        fitting = [each for each in possible if kinds <= _kinds(each, True) | _kinds(each, False)]
-        if fitting == ["heads-tails"] and "delivery" not in self.columns:
-            pitfalls.refuse_slips(self.grid, self._unknown_numbers(), ["delivery", "setup"])
+        fitting = [problem for problem in possible if kinds <= _kinds(problem)]
+        if len(fitting) > 1:
+            if self.setups or columns.keys() & set(COSTS):
+                return "parallel-setups"
+            pitfalls.refuse_slips(self.grid, self.columns.unknown(), ["delivery", "setup"])
             raise InstanceError(
-                "the table has neither tails nor setups: add a column of tails, "
-                "or one of setups for each job, or give --problem heads-tails"
+                "the table has no tails, setups, weights or due dates: give --problem heads-tails "
+                "for the last end, or --problem parallel-setups for the sum of the ends"
             )
         if fitting:
             return fitting[0]
         if "setup" in kinds:
-            raise self.grid.heading_error(
-                self.columns["setup"],
-                "is not enough: setups are s1 and s2, or one column for each following job",
-            )
+            raise self._lone_setups()
         if not possible:
             return "flowshop" if "s1" in kinds else "heads-tails"  # to name the missing column
-        listed = ", ".join([*numeric, "setups"] if self.matrix else numeric)
         raise InstanceError(
-            f"no problem has all of {listed}: "
+            f"no problem has all of {', '.join(filled).replace('matrix', 'setups')}: "
             f"to ignore some, give --problem {' or '.join(possible)}"
         )
 
+    def _lone_setups(self) -> InstanceError:
+        fault = (
+            "is not enough: setups are s1 and s2, one column for each following job, or --setups"
+        )
+        return self.grid.heading_error(self.columns.by_field["setup"], fault)
+
     def _plain(self, problem: str) -> tuple[dict[str, int], list[str]]:
         """The columns to read, and the fields that are taken as zero."""
-        needed, optional = (
-            sorted(_kinds(problem, True) - {"matrix"}),
-            sorted(_kinds(problem, False)),
-        )
-        for field in needed:
-            self._require(field)
-        used = {field: self.columns[field] for field in needed + optional if field in self.columns}
+        columns, has_setups = self.columns.by_field, self.columns.matrix or self.setups
+        used = {field: self.columns.require(field) for field in sorted(_kinds(problem, True))}
+        if "matrix" in _kinds(problem) and "setup" in columns and not has_setups:
+            raise self._lone_setups()
+        optional = sorted(_kinds(problem, False) - {"matrix"})
+        used |= {field: columns[field] for field in optional if field in columns}
         return used, [field for field in optional if field not in used]
 
     def _flowshop(self) -> tuple[dict[str, int], list[str]]:
-        machines = {int(field[1:]) for field in self.columns if BY_MACHINE.fullmatch(field)}
+        columns = self.columns.by_field
+        machines = {int(field[1:]) for field in columns if BY_MACHINE.fullmatch(field)}
         first = 0 if 0 in machines else 1
         numbers = range(first, max(first + 1, *machines, 0) + 1)
         for number in numbers:
-            self._require(f"p{number}")
+            self.columns.require(f"p{number}")
         used = {}
         for position, machine in enumerate(self.request.machine_pair(len(numbers)), 1):
             for letter in "ps":
-                if (field := f"{letter}{numbers[machine]}") in self.columns:
-                    used[f"{letter}{position}"] = self.columns[field]
+                if (field := f"{letter}{numbers[machine]}") in columns:
+                    used[f"{letter}{position}"] = columns[field]
         return used, [] if len(used) == 4 else ["setup"]
 
-    def _require(self, field: str) -> None:
-        if field not in self.columns:
-            found = ", ".join(map(quoted, self.grid.headings[:12]))
-            raise InstanceError(f"no column is headed {field}: the headings are {found}")
+    def _setup_table(self, problem: str) -> SetupTable | None:
+        if self.setups is None:
+            return None
+        if "matrix" in _kinds(problem):
+            return self.setups()
+        if self.request.setups is not None:
+            raise InstanceError(f"--setups has no place in {problem}")
+        self.request.notes.append(f"ignored the sheet of setups, which has no place in {problem}")
+        return None
 
-    def _unknown_numbers(self) -> list[int]:
-        unknown = (column for column, field in self.meanings.items() if field in (None, "setup"))
-        return [column for column in unknown if self.grid.has_numbers(column)]
-
-    def _matrix_series(self) -> list[Series]:
-        series = []
-        for job, column in enumerate(self.matrix):
+    def _matrix(self) -> list[Timed]:
+        columns = []
+        for job, column in enumerate(self.columns.matrix):
             cells = self.grid.cells(column)
-            if cells[job] in NO_SETUP:
+            if cells[job] in setup_columns.NO_SETUP:
                 cells[job] = "0"
-            series.append(self.grid.series(column)._replace(cells=cells))
-        return series
+            columns.append(Timed("setup", "", self.grid.series(column)._replace(cells=cells)))
+        return columns
 
     def _machines(self) -> int | None:
-        if "machines" not in self.columns or self.request.machines is not None:
+        if "machines" not in self.columns.by_field or self.request.machines is not None:
             return None
-        cells, place = self.grid.series(self.columns["machines"])
+        cells, place, _ = self.grid.series(self.columns.by_field["machines"])
         stated = None
         for job, cell in enumerate(cells):
             if cell:

@@ -7,10 +7,21 @@ import sys
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any, Protocol
 
 from bnb.problems.validation import InstanceError
 
 Path = str | os.PathLike[str]
+
+
+class Frame(Protocol):
+    """A DataFrame of pandas or polars."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+Source = Path | Frame
 
 MAX_BYTES = 64 * 2**20
 MAX_NAME = 1000
@@ -31,19 +42,21 @@ FOREIGN = {
 CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 
 
-def label(path: Path) -> str:
+def label(path: Source) -> str:
+    if not isinstance(path, str | bytes | os.PathLike):
+        return "the data frame"
     return "standard input" if path == "-" else os.fspath(path)
 
 
 @contextmanager
-def blaming(path: Path) -> Iterator[None]:
+def blaming(path: Source) -> Iterator[None]:
     try:
         yield
     except InstanceError as error:
         raise InstanceError(f"{label(path)}: {error}") from None
 
 
-def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+def read_bytes(path: Any, limit: int = MAX_BYTES) -> bytes:
     if path == "-":
         data = sys.stdin.buffer.read(limit + 1)
     else:

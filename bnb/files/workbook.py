@@ -1,85 +1,135 @@
-"""The tables in an xlsx workbook."""
+"""The sheets of an xlsx workbook.
+
+Calamine reads the values. It shows neither formulas nor errors, so those are looked up in the XML.
+"""
 
 import io
-import warnings
+import re
 from collections.abc import Iterator
-from functools import partial
-from typing import Any
+from functools import partial, reduce
+from html import unescape
+from typing import TYPE_CHECKING, Any
 
-from bnb.files.grid import Grid, Row, find_header
-from bnb.files.numbers import Literal
+from bnb.files.cells import as_text
+from bnb.files.grid import Row, Sheet
+from bnb.files.numbers import Uncalculated
 from bnb.problems.validation import InstanceError
 
+if TYPE_CHECKING:
+    from zipfile import ZipFile
+
 MAX_UNPACKED_BYTES = 256 * 2**20
-MAX_CELLS = 20_000_000  # empty ones included, up to each row's last
+MAX_CELLS = 20_000_000  # in the rectangle around those that hold something
+
+TAG = rb"<(?:\w+:)?"
+REFERENCE = re.compile(rb' r="([A-Z]{1,3})(\d+)"[^>/]*>')  # of a cell that is not empty
+VALUE = rb"\s*(?:%bv>([^<]*))?" % TAG
+FORMULA = re.compile(rb"%bc ([^>]*)>\s*%bf\b(?:[^>]*/>|[^>]*>([^<]*)<[^>]*>)%b" % (TAG, TAG, VALUE))
+ERROR = re.compile(
+    rb'%bc ([^>]*t="e"[^>/]*)>(?:\s*%bf\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>))?%b' % (TAG, TAG, VALUE)
+)
+
+Cells = dict[tuple[int, int], str]
+"""By a row's number and a column."""
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def grids(data: bytes) -> dict[str, Grid]:
-    """Each visible sheet that has a header, by its title."""
+def sheets(data: bytes, notes: list[str]) -> list[Sheet]:
+    """Those that are visible."""
     try:
-        sheets = _sheets(data)
-    except (InstanceError, ImportError):
+        return list(_sheets(data, notes))
+    except (InstanceError, ImportError, KeyboardInterrupt, MemoryError):
         raise
-    except Exception as error:  # a damaged file can fail anywhere in zipfile, XML or openpyxl
+    except BaseException as error:  # damage can show anywhere, even as a panic in calamine
         raise InstanceError(f"not a readable xlsx workbook ({error})") from None
-    found = {}
-    for title, rows in sheets.items():
-        if best := find_header(rows):
-            header = best[1]
-            body = [row for row in rows if row.number > header.number]
-            width = max(len(row.cells) for row in (header, *body))
-            _check_size(width * len(body))
-            for row in (header, *body):
-                row.cells.extend([""] * (width - len(row.cells)))
-            found[title] = Grid(header, body, partial(_address, title))
-    return found
 
 
-def _sheets(data: bytes) -> dict[str, list[Row]]:
-    import zipfile
+def _sheets(data: bytes, notes: list[str]) -> Iterator[Sheet]:
+    from zipfile import ZipFile
 
-    import openpyxl
+    from python_calamine import CalamineWorkbook
 
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InstanceError(
                 f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB"
             )
-    with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which we skip
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        visible = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
-        return {sheet.title: list(_rows(sheet)) for sheet in visible}
+        is_stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for title, xml in _visible(archive):
+            _check_size(xml)
+            odd = _errors(xml) | _uncalculated(xml, bool(is_stale), title, notes)
+            yield Sheet(_rows(book.get_sheet_by_name(title), odd), partial(_address, title), title)
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some writers state too small a range, which would drop jobs
-    size = 0
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        size += len(values) + 1
-        _check_size(size)
-        cells = [_cell(value) for value in values]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield Row(number, cells)
+def _visible(archive: "ZipFile") -> Iterator[tuple[str, bytes]]:
+    from xml.etree.ElementTree import fromstring
+
+    links = {
+        each.get("Id"): each for each in fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    }
+    for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
+        link = links[next(value for key, value in sheet.items() if key.endswith("}id"))]
+        if sheet.get("state", "visible") == "visible" and link.attrib["Type"].endswith(
+            "/worksheet"
+        ):
+            target = link.attrib["Target"]
+            yield (
+                sheet.attrib["name"],
+                archive.read(target[1:] if target[0] == "/" else f"xl/{target}"),
+            )
 
 
-def _cell(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, float):
-        # A spreadsheet shows 15 digits. Beyond them is the noise of its formulas.
-        return Literal(int(value) if value.is_integer() else f"{value:.15g}")
-    return str(value).strip()
+def _check_size(xml: bytes) -> None:
+    if references := REFERENCE.findall(xml):
+        columns = list(map(_column, {letters for letters, _ in references}))
+        rows = list(map(int, {digits for _, digits in references}))
+        if (max(columns) - min(columns) + 1) * (max(rows) - min(rows) + 1) > MAX_CELLS:
+            raise InstanceError(f"a sheet spans more than the limit of {MAX_CELLS:,} cells")
 
 
-def _check_size(cells: int) -> None:
-    if cells > MAX_CELLS:
-        raise InstanceError(f"a sheet spans more than the limit of {MAX_CELLS:,} cells")
+def _errors(xml: bytes) -> Cells:
+    found = ERROR.findall(xml) if b't="e"' in xml else ()
+    return {_position(own): value.decode() or "#N/A" for own, value in found}
+
+
+def _uncalculated(xml: bytes, is_stale: bool, title: str, notes: list[str]) -> Cells:
+    """A program that writes formulas stores no value for them, or 0 for all."""
+    formulas = FORMULA.findall(xml) if re.search(rb"[<:]f[ >]", xml) else []
+    all_zero = bool(formulas) and all(value == b"0" for _, _, value in formulas)
+    if all_zero and not is_stale:
+        notes.append(f"every formula on sheet {title!r} gives 0: were they ever calculated?")
+    return {
+        _position(own): Uncalculated(f"={unescape(formula.decode())}")
+        for own, formula, value in formulas
+        if (all_zero and is_stale) or not (value or b't="str"' in own)
+    }
+
+
+def _rows(sheet: Any, odd: Cells) -> list[Row]:
+    top, left = sheet.start or (0, 0)
+    rows = {
+        number: [""] * left + list(map(as_text, values))
+        for number, values in enumerate(sheet.to_python(), top + 1)
+    }
+    for (number, column), text in odd.items():
+        cells = rows.setdefault(number, [])
+        cells.extend([""] * (column + 1 - len(cells)))
+        cells[column] = text
+    return [Row(number, cells) for number, cells in sorted(rows.items()) if any(cells)]
+
+
+def _position(attributes: bytes) -> tuple[int, int]:
+    if (match := REFERENCE.search(b" %b>" % attributes)) is None:
+        raise InstanceError("a formula has no value: open the workbook and save it")
+    return int(match[2]), _column(match[1])
+
+
+def _column(letters: bytes) -> int:
+    return reduce(lambda number, letter: 26 * number + letter - ord("A") + 1, letters, 0) - 1
 
 
 def _address(title: str, row: int, column: int) -> str:

@@ -15,6 +15,8 @@ from matplotlib.ticker import MaxNLocator
 from bnb.engine.result import Result
 from bnb.files.numbers import in_units
 from bnb.files.text import printable
+from bnb.plots.date_axis import show_dates
+from bnb.plots.fonts import families_for
 from bnb.plots.marks import Marks
 from bnb.problems.instance import Instance
 from bnb.problems.schedule import Operation, Timetable, read_timetable
@@ -64,6 +66,7 @@ class Gantt:
             if (rows := _rows(waits.rows(waits.end > waits.start)))
         }
         self.horizon = max([1, *(row.end for row in chain(self.operations, *self.waits.values()))])
+        self.fonts = families_for(instance.names or ())
         self.marks = Marks(instance, self.operations, self.horizon)
         self.horizon = self.marks.horizon
 
@@ -102,6 +105,8 @@ class Gantt:
         ax.set_title(f"{self.instance.problem}: objective {objective}{self.verdict}", loc="left")
         ax.set(xlim=(0, 1.005 * self.horizon / self.scale), ylim=(self.height, 0), xlabel="time")
         ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=self.scale == 1))
+        if self.instance._dates is not None:
+            show_dates(ax, self.instance._dates, self.horizon, self.scale)
         ax.spines[["top", "right", "left"]].set_visible(False)
         ax.grid(axis="x", color="0.92")
         ax.set_axisbelow(True)
@@ -119,6 +124,7 @@ class Gantt:
                 list(map(self._name, self.job_rows)),
                 minor=True,
                 fontsize=min(8.5, 66 * self.job_height),
+                fontfamily=self.fonts,
                 parse_math=False,
             )
 
@@ -221,6 +227,7 @@ class Gantt:
                         ha="center",
                         va="center",
                         fontsize=size,
+                        fontfamily=self.fonts,
                         rotation=rotation,
                         parse_math=False,
                         in_layout=False,

@@ -21,7 +21,7 @@ MOST_NAMED = 10  # jobs of a cycle, in a message
 def read_constraints(shop: Constraints, fields: dict[str, Any]) -> Constraints:
     """`shop` has the jobs and the machines, and no rules yet."""
     reader = _Reader(shop)
-    given = {name: _rows(value) for name, value in fields.items() if value is not None}
+    given = {name: _rows(name, value) for name, value in fields.items() if value is not None}
     constraints = replace(shop, **{name: getattr(reader, name)(given[name]) for name in given})
     sizes = (shop.n_jobs, MAX_JOBS, "jobs"), (shop.machines, MAX_MACHINES, "machines")
     for count, limit, what in sizes:
@@ -134,9 +134,10 @@ class _Reader:
         return tuple(read(f"{field} of machine {m}", item) for m, item in enumerate(items))
 
 
-def _rows(value: Any) -> Any:
-    """A data frame iterates over its headings, and not its rows."""
-    return np.asarray(value) if hasattr(value, "columns") else value
+def _rows(field: str, value: Any) -> Any:
+    """A data frame's rows, unless the field is one column of times."""
+    is_column = field in ("deadline", "available", "initial_setup")
+    return np.asarray(value) if validation.is_frame(value) and not is_column else value
 
 
 def _counted(field: str, values: Any, count: int, what: str) -> Any:

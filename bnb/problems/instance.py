@@ -11,6 +11,7 @@ import numpy as np
 
 from bnb.problems.constraint_input import read_constraints
 from bnb.problems.constraints import FIELDS, UNCONSTRAINED, Constraints
+from bnb.problems.dates import Dates
 from bnb.problems.description import Column
 from bnb.problems.schedule import Timetable, check_each_once, check_times, read_timetable
 from bnb.problems.validation import InstanceError, Times, job_names
@@ -37,6 +38,7 @@ class Instance(ABC):
     machines: int
     names: tuple[str, ...] | None
     _constraints = UNCONSTRAINED
+    _dates: Dates | None = None  # only for showing: they play no part in equality or in to_dict
 
     def __init_subclass__(cls) -> None:
         if "problem" in vars(cls):
@@ -127,7 +129,8 @@ class Instance(ABC):
         return hash(self._identity())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_dict, ({"version": FORMAT_VERSION, **self.to_dict()},)
+        state = self._dates and {"_dates": self._dates}
+        return from_dict, ({"version": FORMAT_VERSION, **self.to_dict()},), state
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.n_jobs} jobs, {self.machines} machines>"

@@ -51,7 +51,7 @@ class ParallelSetups(Parallel):
     _fields = ("machines", "release", "processing", "setup")
     _cost_fields = ("weight", "due")
     _constraint_fields = (*IN_PARALLEL, "initial_setup")
-    _columns = RELEASE, PROCESSING, Column("setup", "setup setups s sj changeover", is_matrix=True)
+    _columns = RELEASE, PROCESSING, Column("setup", "setup setups s sj changeover", False, True)
 
     setup: Times | None
     weight: Times | None
@@ -84,13 +84,14 @@ class ParallelSetups(Parallel):
             raise validation.InstanceError(
                 f"release has {n_jobs:,} jobs, and the limit with setups is {MAX_JOBS:,}"
             )
+        names = validation.job_names(names, n_jobs)
         self._freeze(
             n_jobs,
             machines,
             names,
             release=heads,
             processing=validation.times("processing", processing, n_jobs),
-            setup=None if setup is None else validation.matrix("setup", setup, n_jobs),
+            setup=None if setup is None else validation.matrix("setup", setup, n_jobs, names),
             weight=None if weight is None else validation.times("weight", weight, n_jobs),
             due=None if due is None else validation.times("due", due, n_jobs),
             _objective=OBJECTIVES[weight is not None, due is not None],

@@ -3,6 +3,7 @@
 import numbers
 import operator
 from collections.abc import Iterable, Mapping, Set
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -39,9 +40,11 @@ def times(field: str, values: Any, n_jobs: int | None = None) -> Times:
     return frozen(np.array(items, np.int64))
 
 
-def matrix(field: str, rows: Any, n_jobs: int) -> Times:
+def matrix(field: str, rows: Any, n_jobs: int, names: tuple[str, ...] | None = None) -> Times:
     """One row of times a job. The diagonal is never used, so it may hold any 64-bit number."""
-    items = sequence(field, rows)
+    if is_frame(rows):
+        _check_labels(field, rows, names)
+    items = sequence(field, np.asarray(rows) if is_frame(rows) else rows)
     if len(items) != n_jobs:
         raise InstanceError(f"{field} has {len(items)} rows for {n_jobs} jobs")
     checked = np.empty((n_jobs, n_jobs), np.int64)
@@ -59,6 +62,19 @@ def matrix(field: str, rows: Any, n_jobs: int) -> Times:
         checked[job] = times(name, cells, n_jobs)
         checked[job, job] += own
     return frozen(checked)
+
+
+def _check_labels(field: str, frame: Any, names: tuple[str, ...] | None) -> None:
+    """A frame is read by position, so its labels must not put the jobs in another order."""
+    columns, rows = (list(map(str, getattr(frame, axis, ()))) for axis in ("columns", "index"))
+    for one, other in combinations([columns, rows, list(names or ())], 2):
+        if one != other and sorted(one) == sorted(other):
+            raise InstanceError(f"{field} must have its rows and columns in the order of the jobs")
+
+
+def is_frame(value: Any) -> bool:
+    """Of pandas or polars. One iterates over its headings, and the other over its columns."""
+    return hasattr(value, "columns")
 
 
 def whole(what: str, value: Any, low: int = 0, high: int = MAX_OBJECTIVE) -> int:
@@ -118,6 +134,10 @@ def frozen(array: Times) -> Times:
 
 
 def sequence(field: str, values: Any) -> Any:
+    if is_frame(values):
+        if len(values.columns) != 1:
+            raise InstanceError(f"{field} must be one column, not a frame of {len(values.columns)}")
+        values = np.asarray(values)[:, 0]
     if isinstance(values, np.ndarray) and values.ndim:
         return values
     if isinstance(values, str | bytes | Mapping | Set | np.ndarray) or not isinstance(

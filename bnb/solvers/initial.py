@@ -9,7 +9,7 @@ import numpy as np
 from bnb.engine.result import Result
 from bnb.problems.instance import Instance
 from bnb.problems.schedule import Operation, Timetable, check_each_once, read_timetable
-from bnb.problems.validation import InstanceError, Times, whole
+from bnb.problems.validation import InstanceError, Times, is_frame, whole
 from bnb.solvers.encoding import Encoding, plan_of
 
 
@@ -18,7 +18,7 @@ def read_initial(initial: Any, encoding: Encoding[Any]) -> Timetable | None:
     instance = encoding.instance
     if (rows := initial.schedule if isinstance(initial, Result) else initial) is None:
         return None
-    if hasattr(rows, "columns"):
+    if is_frame(rows):
         rows = _from_frame(rows, instance)
     elif (order := _as_order(rows)) is not None:
         rows = _from_order(order, encoding)

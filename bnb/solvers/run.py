@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from bnb.engine.kernel_run import KernelRun
 from bnb.engine.options import Options
 from bnb.engine.pipeline import Pipeline
-from bnb.engine.result import Deferred
+from bnb.engine.result import Deferred, Result
 from bnb.engine.search import Search
 from bnb.engine.stage_log import StageLog
 from bnb.engine.tree_explorer import place_bytes
@@ -17,6 +17,7 @@ from bnb.kernels.runtime.control import INFINITE
 from bnb.kernels.search.hooks import Hook
 from bnb.kernels.search.sweep import Sweep
 from bnb.kernels.search.tree import Tree
+from bnb.problems.dates import Labels
 from bnb.problems.instance import Instance
 from bnb.problems.schedule import Schedule, Timetable
 from bnb.solvers.encoding import Encoding, Plan, plan_of
@@ -98,6 +99,11 @@ class PlanRun(KernelRun):
     def present(self, solution: Plan) -> Schedule | Deferred:
         build = partial(self.encoding.by_machine, solution)
         return build() if len(solution) <= MOST_BUILT_AT_ONCE else Deferred(build)
+
+    def _result(self, interrupted: bool = False) -> Result[Any]:
+        result = super()._result(interrupted)
+        vars(result)["_tabulate"] = Labels(self._instance.names, self._instance._dates)
+        return result
 
     def reported(self, cost: float) -> int:
         return self.encoding.scale.true_cost(int(cost))

@@ -1,9 +1,13 @@
 import csv
 import json
 import os
+from datetime import datetime
 from pathlib import Path
 
+import openpyxl
 import pytest
+
+from bnb.files import workbook
 
 BY_HAND = "job,machine,start,end\n0,0,0,4\n1,0,4,5\n0,1,4,7\n1,1,7,9\n"
 
@@ -13,7 +17,7 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize("suffix", ["json", "csv"])
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
 @pytest.mark.parametrize(
     ("content", "scale", "objective"),
     [
@@ -36,7 +40,7 @@ def test_a_stored_result_reads_back(cli, suffix, content, scale, objective):
         assert (code, out.split()[-1]) == (0, objective)
 
 
-@pytest.mark.parametrize("suffix", ["json", "csv"])
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
 def test_each_result_of_a_batch_reads_back(cli, suffix):
     cli(f"solve shop.csv delays.json -o all.{suffix}")
     assert cli(f"check shop.csv all.{suffix}").out.endswith(" 11\n")
@@ -85,7 +89,7 @@ def test_check_reads_a_tables_verdict_too(cli):
     Path("out.csv").write_text(text.replace(",11,11,", ",10,10,"))
     assert "costs 11, not 10" in cli("check shop.csv out.csv").out
     Path("out.csv").write_text(text.replace(",11,11,", ",10,10,", 1))
-    assert "line 3: the objective differs" in cli("check shop.csv out.csv").err
+    assert "line 3, column 8: the objective differs" in cli("check shop.csv out.csv").err
     Path("out.csv").write_text(text.replace(",1\n", ",2\n"))
     assert "version is 2" in cli("check shop.csv out.csv").err
 
@@ -100,6 +104,37 @@ def test_names_stay_text_in_a_spreadsheet(cli):
     assert written == dict(enumerate([f"'{name}" for name in guarded] + plain))
     assert Path("out.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert b'"a;=b"' in Path("out.csv").read_bytes()
+
+
+def test_names_stay_text_in_a_workbook(cli):
+    names = ["=1+A1", "#N/A", "007", "1-2", "TRUE", "_x000D_", "a\x07b", "Café"]
+    Path("in").write_text(json.dumps({"delay": [0] * len(names), "names": names}))
+    cli("solve in -o out.xlsx")
+    cells = openpyxl.load_workbook("out.xlsx")["Schedule"]["B"]
+    assert {cell.data_type for cell in cells} == {"s"}
+    schedule, summary = workbook.sheets(Path("out.xlsx").read_bytes(), [])
+    assert {int(row.cells[0]): row.cells[1] for row in schedule.rows[1:]} == dict(enumerate(names))
+    assert summary.rows[1].cells[:3] == ["optimal", "finished", "9"]
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_dates_are_shown_again(cli, suffix):
+    Path("in").write_text(
+        "job,Minutes,arrival,due\na,90,2025-03-03 09:00,10:00\nb,30,8:00,2025-03-04"
+    )
+    flags = "--machines 1 --column processing=Minutes --origin '2025-03-03 08:00' --unit min"
+    lines = cli(f"solve in {flags} -o out.{suffix} --plot out.svg").out.splitlines()
+    assert "late         1 job: a by 30" in lines
+    assert "dates        2025-03-03 08:00 to 2025-03-03 10:30" in lines
+    assert "machine 0    b at 2025-03-03 08:00, a at 2025-03-03 09:00" in lines
+    assert "from 2025-03-03 08:00" in Path("out.svg").read_text()
+    assert cli(f"check in out.{suffix} {flags}").out.endswith(" 30\n")
+    if suffix == "xlsx":
+        assert openpyxl.load_workbook("out.xlsx")["Schedule"]["G3"].value == datetime(
+            2025, 3, 3, 10, 30
+        )
+    else:
+        assert "2025-03-03 10:30" in Path(f"out.{suffix}").read_text()
 
 
 def test_a_failed_write_keeps_the_old_file_and_still_prints_the_result(cli, monkeypatch):

@@ -1,12 +1,10 @@
-import io
-import zipfile
 from datetime import date
 
-import openpyxl
 import pytest
 
 import bnb
 from bnb import Flowshop, HeadsTails, InstanceError, ParallelSetups, UnitDelay
+from tests.files.support import edited, workbook
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -14,17 +12,6 @@ CLEAN = "job,p1,p2,s1,s2\nCafé,3,4,1,2\nB 2,1200,2,0,1\n"
 SHOP = Flowshop([3, 1200], [4, 2], [1, 0], [2, 1], names=["Café", "B 2"])
 ROWS = [["job", "p1", "p2", "s1", "s2"], ["Café", 3, 4, 1, 2], ["B 2", 1200, 2, 0, 1]]
 SETUPS = [[0, 2, 3], [4, 0, 6], [7, 8, 0]]
-
-
-def workbook(*sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 SAVED = {
@@ -79,10 +66,8 @@ def test_a_code_page_is_never_assumed_in_silence(read):
         ("head,duration,tail,m\n1,2,3,4\n5,6,7,", {}, HeadsTails(4, [1, 5], [2, 6], [3, 7])),
         ("p,q,machines\n2,3,4", {"machines": 5}, HeadsTails(5, [0], [2], [3])),
         ("p\n2", {"machines": 1, "problem": "heads-tails"}, HeadsTails(1, [0], [2], [0])),
-        ("p1,p2,r\n1,2,3", {"problem": "flowshop"}, Flowshop([1], [2])),
         ("job,r,p,q\nq,1,2,3", {"machines": 1}, HeadsTails(1, [1], [2], [3], ["q"])),
         ("id,name,delay\n7,a,1\n8,,2", {}, UnitDelay([1, 2], ["a", "1"])),
-        ("p,q,Delivery date\n2,3,May", {"machines": 1}, HeadsTails(1, [0], [2], [3])),
     ],
 )
 def test_the_headings_decide_the_problem(read, text, options, expected):
@@ -127,7 +112,9 @@ def test_a_misspelt_setup_column_is_refused(read, heading):
     ("text", "note"),
     [
         ("p1,p2,Rüstzeit\n1,2,3", "ignored the numbers under 'Rüstzeit'.*setup times as 0"),
-        ("p1,p2,weight,due,priority,cost,qty\n1,2,3,4,5,6,7", "ignored the numbers under 'weight'"),
+        ("p1,p2,priority,cost,qty\n1,2,3,4,5", "ignored the numbers under 'priority', 'cost'"),
+        ("p1,p2,weight\n1,2,3", "ignored the numbers under 'weight'"),
+        ("p1,p2,Ship\n1,2,2025-03-01", "ignored the numbers under 'Ship'"),
         ("p1,p2\n1,2\n3,4\n5,6\n9,12", "line 5.*the sum of the others"),
         ('delay\n1\n""\n2', "line 3.*empty"),
     ],
@@ -183,7 +170,11 @@ def test_a_doubtful_reading_comes_with_a_warning(read, text, note):
         (workbook(ROWS)[:500], "not a readable xlsx"),
         (workbook([["Read me"]]), "no sheet has a header"),
         (workbook([["p1", "p2"], [1, 0.5]]), r"cell B2 \(p2\): 0.5 .*--scale 10$"),
-        (workbook([["p1", "p2"], [1, "=A2"]]), "cell B2.*empty"),
+        (workbook([["p1", "p2"], [1, "=A2"]]), "cell B2.*'=A2' was never calculated"),
+        (workbook([["p1", "p2"], [1, 2], ["=A2", "=B2"]]), "cell A3.*never calculated"),
+        (workbook([["job", "delay"], ["=B2", 1]]), "cell A2.*never calculated"),
+        (edited(workbook([["delay"], ["=1+1"]]), b"<v />", b"<v>0</v>"), "never calculated"),
+        (workbook([["delay"], [1], ["#DIV/0!"]]), "cell A3.*'#DIV/0!' is not a number"),
         (workbook([["p1", "p2"], [1, True]]), "cell B2.*not a number"),
         (workbook([["p1", "p2"], [1, date(2020, 1, 2)]]), "cell B2.*not a number"),
     ],
@@ -223,13 +214,16 @@ def test_each_sheet_is_an_instance(read):
         assert read(content) == SHOP
 
 
+def test_a_formula_is_read_as_its_saved_value(read):
+    content = workbook([["job", "delay"], ["a_x000D_\nb", "=1+1"]])
+    assert read(edited(content, b"<v />", b"<v>2</v>")) == UnitDelay([2], ["a\nb"])
+    saved = edited(edited(content, b"<v />", b"<v>0</v>"), b' fullCalcOnLoad="1"', b"")
+    with pytest.warns(UserWarning, match="every formula on sheet 'Sheet' gives 0"):
+        assert read(saved) == UnitDelay([0], ["a\nb"])
+
+
 def test_a_sheet_that_understates_its_range_is_read_whole(read):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(workbook(ROWS))) as old, zipfile.ZipFile(buffer, "w") as new:
-        assert b'"A1:E3"' in old.read("xl/worksheets/sheet1.xml")
-        for name in old.namelist():
-            new.writestr(name, old.read(name).replace(b'"A1:E3"', b'"A1:C2"'))
-    assert read(buffer.getvalue()) == SHOP
+    assert read(edited(workbook(ROWS), b'"A1:E3"', b'"A1:C2"')) == SHOP
 
 
 @pytest.mark.parametrize("limit", ["MAX_UNPACKED_BYTES", "MAX_CELLS"])
