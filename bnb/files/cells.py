@@ -14,10 +14,10 @@ FIRST_DAY = datetime(1899, 12, 31)  # from which a spreadsheet counts: see `as_t
 
 
 def as_text(value: Any) -> str:
-    if isinstance(value, str):
-        return value.replace("\r\n", "\n").replace("\r", "\n").strip()
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
+    if isinstance(value, str):
+        return value.replace("\r\n", "\n").replace("\r", "\n").strip()
     if isinstance(value, float):
         # A spreadsheet shows 15 digits. Beyond them is the noise of its formulas.
         return Literal(f"{value:.15g}") if value == value else ""

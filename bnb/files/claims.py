@@ -12,7 +12,7 @@ from bnb.files import delimited, json_text, workbook
 from bnb.files.grid import Grid, Row
 from bnb.files.numbers import count, from_units, plain_numbers
 from bnb.files.results import VERDICT
-from bnb.files.text import Path, blaming, decode, label, printable, read_bytes
+from bnb.files.text import Path, blaming, decode, label, printable, read_bytes, without_collecting
 from bnb.problems.schedule import Operation
 from bnb.problems.validation import InstanceError
 
@@ -33,7 +33,7 @@ class Claim:
 
 def read_claim(path: Path, file: Path, scale: int | None) -> Claim:
     """The result for `file`, at the given scale or else at the one it was stored with."""
-    with blaming(path):
+    with blaming(path), without_collecting():
         if workbook.is_workbook(data := read_bytes(path, MAX_BYTES)):
             sheets = [sheet for sheet in workbook.sheets(data, []) if sheet.rows]
             stored = _table_results([sheet.below(sheet.rows[0]) for sheet in sheets])
@@ -122,22 +122,12 @@ def _table_results(tables: list[Grid]) -> list[Stored]:
     if schedule is None:
         raise InstanceError("a result is JSON, or a table headed job, machine, start and end")
     verdicts: dict[str, dict[str, str]] = defaultdict(dict)
-    rows: dict[str, list[Row]] = defaultdict(list)
     for table in tables:
-        columns = {heading.casefold(): column for column, heading in enumerate(table.headings)}
-        stated = {key: columns[key] for key in (*VERDICT, "scale", "version") if key in columns}
-        for row in table.rows if stated or table is schedule else ():
-            file = row.cells[columns["file"]].removeprefix("'") if "file" in columns else ""
-            verdict = verdicts[file]
-            for key, column in stated.items():
-                if (cell := row.cells[column]) and verdict.setdefault(key, cell) != cell:
-                    place = table.address(row.number, column)
-                    raise InstanceError(f"{place}: the {key} differs from that above")
-            if table is schedule:
-                rows[file].append(row)
-
+        _add_verdicts(table, verdicts)
     keys = [heading.casefold() for heading in schedule.headings]
-    cells_of = itemgetter(*map(keys.index, Operation._fields))
+    cells_of, rows = itemgetter(*map(keys.index, Operation._fields)), defaultdict(list)
+    for file, row in zip(_files(schedule), schedule.rows, strict=True):
+        rows[file].append(row)
 
     def stored(file: str, verdict: dict[str, str]) -> Stored:
         own = [row for row in rows[file] if any(cells_of(row.cells))]
@@ -148,7 +138,25 @@ def _table_results(tables: list[Grid]) -> list[Stored]:
 
         return Stored(file, verdict, operations, place, schedule.usual_mark)
 
-    return [stored(*each) for each in (verdicts or {"": {}}).items()]
+    return [stored(file, verdicts[file]) for file in list(rows | verdicts) or [""]]
+
+
+def _files(table: Grid) -> list[str]:
+    keys = [heading.casefold() for heading in table.headings]
+    cells = table.cells(keys.index("file")) if "file" in keys else [""] * len(table.rows)
+    return [cell.removeprefix("'") for cell in cells]
+
+
+def _add_verdicts(table: Grid, verdicts: dict[str, dict[str, str]]) -> None:
+    files = _files(table)
+    for column, key in enumerate(map(str.casefold, table.headings)):
+        if key in (*VERDICT, "scale", "version"):
+            cells = table.cells(column)
+            for file, cell in dict.fromkeys(zip(files, cells, strict=True)):
+                if cell and verdicts[file].setdefault(key, cell) != cell:
+                    row = table.rows[list(zip(files, cells, strict=True)).index((file, cell))]
+                    place = table.address(row.number, column)
+                    raise InstanceError(f"{place}: the {key} differs from that above")
 
 
 def _select(stored: list[Stored], file: str) -> Stored:

@@ -90,7 +90,7 @@ class Sheet:
         if self.delimiter is not None:
             width = max(column for column, heading in enumerate(header.cells, 1) if heading)
             self._check_width(header, rows, width)
-        for row in (header, *rows):
+        for row in (row for row in (header, *rows) if len(row.cells) < width):
             row.cells.extend([""] * (width - len(row.cells)))
         header = Row(header.number, header.cells[:width])
         return Grid(header, rows, self.address, "," if self.delimiter == ";" else ".")

@@ -15,7 +15,7 @@ from bnb.files.setup_source import find_setups
 from bnb.files.setup_table import TITLE, is_setup_table
 from bnb.files.shapes import job_table
 from bnb.files.table import Table
-from bnb.files.text import Source, blaming, decode, label, quoted, read_bytes
+from bnb.files.text import Source, blaming, decode, label, quoted, read_bytes, without_collecting
 from bnb.problems import from_dict
 from bnb.problems.instance import Instance
 from bnb.problems.validation import InstanceError, is_frame
@@ -78,7 +78,7 @@ def read(
 
 def load(path: Source, request: Request) -> Instance:
     """As `read`, but leaves the warnings in `request.notes`."""
-    with blaming(path):
+    with blaming(path), without_collecting():
         instance = from_dict(_choose(_entries(path, request), request)())
         if request.problem not in (None, instance.problem):
             raise InstanceError(f"the file holds {instance.problem}, not {request.problem}")

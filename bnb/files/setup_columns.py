@@ -19,8 +19,9 @@ def find(grid: Grid, keys: list[list[str]], free: list[int], expected: bool) -> 
     Each of the `keys` is a column that may name the jobs.
     """
     headings = {column: unicodedata.normalize("NFC", grid.headings[column]) for column in free}
-    names = max(keys, key=lambda names: len(_by_name(headings, names)), default=[])
-    by_name, by_number = _by_name(headings, names), _by_number(headings)
+    matches = ((_by_name(headings, names), names) for names in keys)
+    by_name, names = max(matches, key=lambda match: len(match[0]), default=({}, []))
+    by_number = _by_number(headings)
     required = expected and bool(by_name or by_number)
     n_jobs = len(grid.rows)
     if len(set(by_name.values())) == n_jobs:

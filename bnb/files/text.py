@@ -1,6 +1,7 @@
 """Bytes from a file, text from bytes, and users' text made safe to show."""
 
 import codecs
+import gc
 import os
 import re
 import sys
@@ -54,6 +55,18 @@ def blaming(path: Source) -> Iterator[None]:
         yield
     except InstanceError as error:
         raise InstanceError(f"{label(path)}: {error}") from None
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """A file's rows form no cycles, and looking for some would take half the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def read_bytes(path: Any, limit: int = MAX_BYTES) -> bytes:

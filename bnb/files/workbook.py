@@ -23,6 +23,7 @@ MAX_CELLS = 20_000_000  # in the rectangle around those that hold something
 
 TAG = rb"<(?:\w+:)?"
 REFERENCE = re.compile(rb' r="([A-Z]{1,3})(\d+)"[^>/]*>')  # of a cell that is not empty
+FAR_REFERENCE = re.compile(rb' r="[A-Z](?:[A-Z]|[7-9]\d{5}|\d{7})')
 VALUE = rb"\s*(?:%bv>([^<]*))?" % TAG
 FORMULA = re.compile(rb"%bc ([^>]*)>\s*%bf\b(?:[^>]*/>|[^>]*>([^<]*)<[^>]*>)%b" % (TAG, TAG, VALUE))
 ERROR = re.compile(
@@ -84,7 +85,8 @@ def _visible(archive: "ZipFile") -> Iterator[tuple[str, bytes]]:
 
 
 def _check_size(xml: bytes) -> None:
-    if references := REFERENCE.findall(xml):
+    """Calamine fills the whole rectangle. A sheet within Z699999 needs no closer look."""
+    if FAR_REFERENCE.search(xml) and (references := REFERENCE.findall(xml)):
         columns = list(map(_column, {letters for letters, _ in references}))
         rows = list(map(int, {digits for _, digits in references}))
         if (max(columns) - min(columns) + 1) * (max(rows) - min(rows) + 1) > MAX_CELLS:
@@ -98,7 +100,9 @@ def _errors(xml: bytes) -> Cells:
 
 def _uncalculated(xml: bytes, is_stale: bool, title: str, notes: list[str]) -> Cells:
     """A program that writes formulas stores no value for them, or 0 for all."""
-    formulas = FORMULA.findall(xml) if re.search(rb"[<:]f[ >]", xml) else []
+    formulas = (
+        FORMULA.findall(xml) if any(tag in xml for tag in (b"<f>", b"<f ", b":f>", b":f ")) else []
+    )
     all_zero = bool(formulas) and all(value == b"0" for _, _, value in formulas)
     if all_zero and not is_stale:
         notes.append(f"every formula on sheet {title!r} gives 0: were they ever calculated?")

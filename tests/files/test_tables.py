@@ -226,10 +226,11 @@ def test_a_sheet_that_understates_its_range_is_read_whole(read):
     assert read(edited(workbook(ROWS), b'"A1:E3"', b'"A1:C2"')) == SHOP
 
 
-@pytest.mark.parametrize("limit", ["MAX_UNPACKED_BYTES", "MAX_CELLS"])
-def test_a_workbook_past_a_limit_is_refused(read, monkeypatch, limit):
-    monkeypatch.setattr(f"bnb.files.workbook.{limit}", 10)
-    with pytest.raises(InstanceError, match="more than the limit"):
+def test_a_workbook_past_a_limit_is_refused(read, monkeypatch):
+    with pytest.raises(InstanceError, match="spans more than the limit"):
+        read(edited(workbook(ROWS), b'r="E3"', b'r="XFD1048576"'))
+    monkeypatch.setattr("bnb.files.workbook.MAX_UNPACKED_BYTES", 10)
+    with pytest.raises(InstanceError, match="unpacks to more than the limit"):
         read(workbook(ROWS))
 
 
