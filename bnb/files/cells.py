@@ -10,7 +10,7 @@ from bnb.files.grid import Row, Sheet
 from bnb.files.numbers import Literal
 from bnb.problems.validation import InstanceError
 
-FIRST_DAY = datetime(1899, 12, 31)  # from which a spreadsheet counts: see `as_text`
+FIRST_DAY = datetime(1899, 12, 31)  # from which a spreadsheet counts days
 
 
 def as_text(value: Any) -> str:
@@ -32,7 +32,6 @@ def as_text(value: Any) -> str:
 
 
 def _as_clock(value: date | time | timedelta) -> str:
-    """To the second, as a spreadsheet holds times in fractions of a day."""
     if isinstance(value, date) and not isinstance(value, datetime):
         value = datetime.combine(value, time())
     if isinstance(value, time):
@@ -40,18 +39,31 @@ def _as_clock(value: date | time | timedelta) -> str:
     if isinstance(value, datetime) and value.year <= 1900:  # h:mm, perhaps past 24 hours
         value = value.replace(tzinfo=None) - FIRST_DAY
     if isinstance(value, datetime):
-        rounded = value + timedelta(microseconds=500_000 * (value.year < 9999))
-        return rounded.isoformat(" ", "seconds")
-    minutes, seconds = divmod(round(value.total_seconds()), 60)
-    return f"{minutes // 60}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
+        return value.isoformat(" ")
+    hours, rest = divmod(value, timedelta(hours=1))
+    return f"{hours}:{str(rest).split(':', 1)[1]}"
 
 
-def sheet_of_frame(frame: Any) -> Sheet:
-    """Of pandas or polars. An index that is more than rows' numbers becomes the first column."""
+def to_the_second(value: Any) -> Any:
+    """A spreadsheet holds dates and times in fractions of a day, which are seldom exact."""
+    if isinstance(value, time):
+        value = datetime.combine(FIRST_DAY, value)
+    if isinstance(value, datetime) and value.year < 9999:
+        return FIRST_DAY + to_the_second(value - FIRST_DAY)
+    return (
+        timedelta(seconds=round(value.total_seconds())) if isinstance(value, timedelta) else value
+    )
+
+
+def sheet_of_frame(frame: Any, is_matrix: bool = False) -> Sheet:
+    """Of pandas or polars. An index becomes a column, unless it is the rows' numbers in order."""
     if hasattr(frame, "iloc"):
-        is_numbering = frame.index.names == [None] and frame.index.dtype.kind == "i"
-        frame = frame if is_numbering else frame.reset_index(allow_duplicates=True)
         series = [frame.iloc[:, column] for column in range(len(frame.columns))]
+        levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+        if frame.index.names != [None] or frame.index.dtype.kind != "i":
+            series = levels + series
+        elif levels[0].to_list() != list(range(len(frame))):  # it was sorted or filtered
+            series = levels + series if is_matrix else [*series, levels[0].rename("row no")]
     elif hasattr(frame, "get_columns"):
         series = frame.get_columns()
     else:

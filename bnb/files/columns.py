@@ -13,6 +13,11 @@ BY_MACHINE = re.compile(r"[ps]\d+")
 COSTS = ("weight", "due")
 
 
+def both_mean(grid: Grid, field: str, first: int, second: int) -> InstanceError:
+    twin = quoted(grid.headings[first])
+    return grid.heading_error(second, f"and {twin} both mean {field}: choose with --column")
+
+
 class Columns:
     """`by_field` has the known columns, and `matrix` those of the setups into each job.
 
@@ -24,6 +29,7 @@ class Columns:
         self._meanings, self._doubtful = header.meanings(grid, request.columns)
         self.keys = self._take_names()
         self.matrix = self._take_matrix() if takes_matrix else []
+        self.twins: dict[str, int] = {}  # a second column for a cost, which may be ignored
         self.by_field = self._known()
 
     def require(self, field: str) -> int:
@@ -66,12 +72,23 @@ class Columns:
 
     def _matters(self, column: int, field: str | None) -> bool:
         """Unknown numbers have their own note, and a flowshop's other machines need none."""
+        if field == "machines":
+            return not all(map(is_number, filter(None, self.grid.cells(column))))
         if self.grid.has_values(column):
             return headings.holds_times(field) and not re.fullmatch(r"[ps]\d+|setup", str(field))
         guess = headings.guess(self.grid.headings[column])
         is_rule = guess is not None and guess[0] in headings.KEYWORD_FIELDS
+        is_rule |= not headings.RULES.isdisjoint(headings.camel_words(self.grid.headings[column]))
         kinds = f"{headings.STAGES} {headings.FAMILIES}"
-        return field is None and (is_rule or self._is_headed(column, kinds))
+        return field is None and (
+            is_rule or self._is_headed(column, kinds) or self._lists_jobs(column)
+        )
+
+    def _lists_jobs(self, column: int) -> bool:
+        """Other jobs, and so perhaps predecessors."""
+        names, cells = self.keys[0] if self.keys else [], self.grid.cells(column)
+        known, pairs = set(names), zip(cells, names, strict=False)
+        return any(cell != name and re.split("[,;]", cell)[0] in known for cell, name in pairs)
 
     def _is_headed(self, column: int, kinds: str) -> bool:
         return headings.is_one_of(self.grid.headings[column], kinds)
@@ -88,6 +105,7 @@ class Columns:
         if named:
             pitfalls.refuse_totals(grid, named[0])
             del self._meanings[named[0]]
+            self._meanings |= dict.fromkeys(named[1:], "name")
             cells, place, _ = grid.series(named[0])
             for job in (job for job, cell in enumerate(cells) if isinstance(cell, Uncalculated)):
                 refuse_uncalculated(cells[job], place(job))
@@ -135,7 +153,8 @@ class Columns:
                 continue
             if field not in columns or not is_filled(columns[field]):
                 columns[field] = column
-            elif is_filled(column) and field not in COSTS:
-                twin = quoted(grid.headings[columns[field]])
-                raise grid.heading_error(column, f"and {twin} both mean {field}: see --column")
+            elif is_filled(column) and field in COSTS:
+                self.twins.setdefault(field, column)
+            elif is_filled(column):
+                raise both_mean(grid, field, columns[field], column)
         return columns

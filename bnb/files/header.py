@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 
 from bnb.files import clock, headings
-from bnb.files.grid import Grid, Row, is_numbering, is_value
+from bnb.files.grid import Grid, Row, has_values, is_numbering, is_value
+from bnb.files.numbers import is_number
 from bnb.files.text import quoted
 from bnb.problems.validation import InstanceError
 
@@ -42,12 +43,18 @@ def _has_data(row: Row) -> bool:
 
 
 def first_full_row(rows: list[Row]) -> int:
-    """The index of the first row that is no title, being as long as most."""
-    lengths = [sum(map(bool, row.cells)) for row in rows[:HEADER_ROWS]]
-    usual = max(reversed(lengths), key=Counter(lengths).__getitem__)
-    return next(
-        index for index, length in enumerate(lengths) if length >= min(usual, max(usual - 1, 2))
-    )
+    """The index of the header, or else of the first job: the first row that is no title."""
+    top = [row.cells for row in rows[:HEADER_ROWS]]
+    reach = [max(column for column, cell in enumerate(cells) if cell) for cells in top]
+    usual = max(reversed(reach), key=Counter(reach).__getitem__)
+    are_full = [
+        last >= usual or all(map(is_number, filter(None, cells)))
+        for last, cells in zip(reach, top, strict=True)
+    ]
+    first = are_full.index(True)
+    data = next((index for index in range(first, len(top)) if has_values(top[index])), first)
+    # Of two rows of headings, the upper only groups the columns, and so has fewer.
+    return max(range(first, max(data, first + 1)), key=lambda index: sum(map(bool, top[index])))
 
 
 def meanings(grid: Grid, chosen: Chosen) -> tuple[Meanings, list[int]]:
@@ -75,7 +82,7 @@ def meanings(grid: Grid, chosen: Chosen) -> tuple[Meanings, list[int]]:
             del fields[column]
         elif not any(field in LISTS or grid.has_values(each) for each in holders):
             fields |= dict.fromkeys(holders) | {column: field}  # "Process" may head the names
-            doubtful += [column] * (not is_sure)
+            doubtful += [column] * (not is_sure or field == "delivery")
     return fields, doubtful
 
 

@@ -18,9 +18,11 @@ MACHINES = "machines m numberofmachines"
 FAMILIES = "family families setupfamily productfamily group setupgroup"
 STAGES = "stage machine station workstation workcenter workcentre resource process"
 STEPS = "operation op step sequence seq order"
+# Words that make a column of text a rule, as in "Allowed lines".
+RULES = {"allowed", "permitted", "compatible", "eligible", "qualified", "forbidden", "only"}
 # Words that end the heading of a column of names, that may be all of it, and that change nothing.
-NUMBERING = {"id", "no", "nr", "num", "number", "name", "code"}
-THINGS = {"order", "case", "item", "part", "product", "lot", "batch", "sku", "workorder", "job"}
+NUMBERING = "id", "no", "nr", "num", "number", "name", "code"
+THINGS = "order case item part product lot batch sku workorder activity"
 HARMLESS = {"expected", "estimated", "est", "planned", "standard", "std", "earliest", "hard"}
 HARMLESS |= {"job", "task", "order", "immediate", "in", "at", "by", "of", "id", "ids"}
 LENGTHS = {"run", "cycle", "burst", "execution", "service", "production"}  # and then "time"
@@ -74,8 +76,9 @@ def _lookup(heading: str) -> str | None:
     for letter, pattern in NUMBERED.items():
         if match := pattern.fullmatch(key):
             return f"{letter}{int(match[1] or match[2])}"
-    is_a_date = _known().get(key) == "delivery" and "date" in heading.casefold()
-    return "due" if is_a_date else _known().get(key)
+    if re.fullmatch(r"deliver(y|ies)(dates?|by|on|day)", "".join(words(heading))):
+        return "due" if UNIT.search(heading) is None else None
+    return _known().get(key)
 
 
 def field_of(heading: str) -> str | None:
@@ -109,13 +112,13 @@ def guess(heading: str) -> tuple[str, bool] | None:
 
 def is_one_of(heading: str, headings: str) -> bool:
     """Numbered or not, as in "stage_id"."""
-    return "".join(word for word in words(heading) if word not in NUMBERING) in headings.split()
+    return re.sub(f"({'|'.join(NUMBERING)})$", "", "".join(words(heading))) in headings.split()
 
 
 def may_be_names(heading: str) -> bool:
     """As in "Order No", "CaseID" or "#"."""
     parts = camel_words(heading[:MAX_LENGTH]) or [""]
-    is_numbering = parts[-1] in NUMBERING or "".join(parts) in THINGS or heading.endswith("#")
+    is_numbering = parts[-1] in NUMBERING or is_one_of(heading, THINGS) or heading.endswith("#")
     return is_numbering and not (is_one_of(heading, f"{STAGES} {FAMILIES}") or guess(heading))
 
 
@@ -124,7 +127,8 @@ def unit_of(heading: str) -> str | None:
     if _lookup(heading):
         return None
     if match := UNIT.search(heading):
-        return "".join(words(match[1]))
+        unit = "".join(words(match[1]))
+        return None if re.fullmatch("h?hmm(ss)?", unit) else unit  # h:mm needs none
     last = (camel_words(heading) or [""])[-1]
     return last if last in UNITS and (len(last) > 1 or f"_{last}" in heading) else None
 

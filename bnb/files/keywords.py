@@ -1,7 +1,7 @@
 """A table's columns for the keyword arguments: costs and constraints."""
 
 from bnb.files import header, headings, rules
-from bnb.files.columns import COSTS, Columns
+from bnb.files.columns import COSTS, Columns, both_mean
 from bnb.files.numbers import counts
 from bnb.files.request import Fields
 from bnb.files.units import Timed
@@ -25,6 +25,8 @@ class Keywords:
             is_wanted = field not in COSTS or field in columns.request.columns
             if field in taken and (is_wanted or not columns.matrix):
                 self.used[field] = column
+                if field in columns.twins:
+                    raise both_mean(self.grid, field, column, columns.twins[field])
             elif is_wanted:
                 fault = f"has no place in {problem}: to leave it out, give --column {field}="
                 raise self.grid.heading_error(column, fault)

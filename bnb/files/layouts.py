@@ -8,6 +8,7 @@ from itertools import chain, dropwhile, islice
 import numpy as np
 
 from bnb.files import sections, tsplib
+from bnb.files.grid import is_numbering
 from bnb.files.lines import (
     Line,
     Lines,
@@ -37,7 +38,8 @@ WT_HEAVIEST, WT_LONGEST = 10, 100
 
 def by_signature(text: str) -> str | None:
     for layout, line in SIGNATURES.items():
-        opening = text if layout == "sections" else text[:1000]
+        has_sections = layout == "sections" and re.match(r"\s*(\d[\d \t]*\n|Problem )", text)
+        opening = text if has_sections else text[:1000] * (layout != "sections")
         if re.search(rf"^[ \t]*{line}", opening, re.I | re.M):
             return layout
     return None
@@ -62,10 +64,12 @@ def recognise(text: str, problem: str | None) -> list[str]:
         "pcmax": untitled and is_pcmax and "," not in sizes[0] and problem in (None, "heads-tails"),
         "wt": len(sizes) >= WT_JOBS[0] and problem in (None, "parallel-setups") and _wt_jobs(cells),
     }
-    if problem == "flowshop" and not fits["orlib"] and len(sizes) <= 2 <= len(row):
-        n_rows = str(sum(not line.is_text for line in lines_of(text)) - 1)
-        fits["flowshop"] = sizes in ([n_rows], [n_rows, str(len(row))])
-        fits["taillard"] = sizes == [str(len(row)), n_rows]
+    if problem == "flowshop" and not fits["orlib"]:
+        rows = [line.cells for line in _with_counts_joined(lines_of(text)) if not line.is_text]
+        sizes, row, *_ = *rows, [], []
+        shape = [str(len(rows) - 1), str(len(row))]
+        fits["flowshop"] = len(row) > 1 and sizes in (shape, shape[:1])
+        fits["taillard"] = len(row) > 1 and sizes == shape[::-1]
     return [layout for layout, fit in fits.items() if fit]
 
 
@@ -83,13 +87,23 @@ def entries(text: str, layout: str, request: Request) -> list[Entry]:
     return list(LAYOUTS[layout](lines_of(text), request))
 
 
-def _flowshop(stages: list[Series], request: Request) -> Fields:
-    p1, p2 = to_times([stages[stage] for stage in request.machine_pair(len(stages))], request.scale)
+def _with_counts_joined(lines: Lines) -> Lines:
+    """The numbers of jobs and of machines may have a line each."""
+    first = list(islice(lines, 2))
+    if [len(line.cells) for line in first if not line.is_text] == [1, 1]:
+        first = [Line(first[0].number, first[0].cells + first[1].cells)]
+    return chain(first, lines)
+
+
+def _flowshop(stages: list[Series], request: Request, n_jobs: int | None = None) -> Fields:
+    pair = request.machine_pair(len(stages), n_jobs)
+    p1, p2 = to_times([stages[stage] for stage in pair], request.scale)
     return {"problem": "flowshop", "p1": p1, "p2": p2}
 
 
 def _taillard(lines: Lines, request: Request) -> Iterator[Entry]:
     """`jobs machines seed upper lower`, then one row a machine."""
+    lines = _with_counts_joined(lines)
     body = (line for line in lines if not line.cells[0].lower().startswith("processing"))
     for header in headers(body, (2, 3, 4, 5), "the numbers of jobs and of machines"):
         rows = take_rows(body, header, header.read_count(1, low=1), header.read_count(0, low=1))
@@ -113,14 +127,22 @@ def _orlib(lines: Lines, request: Request) -> Iterator[Entry]:
 
 
 def _jobs_as_rows(lines: Lines, request: Request) -> Iterator[Entry]:
-    """`jobs machines` or `jobs`, then one row a job."""
+    """`jobs machines` or `jobs`, then one row a job, which may begin with its number."""
+    lines = _with_counts_joined(lines)
     for header in headers(lines, (1, 2), "the numbers of jobs and of machines"):
         first = list(islice(lines, 1))
         width = (
             header.read_count(1, low=1) if header.cells[1:] or not first else len(first[0].cells)
         )
         rows = take_rows(chain(first, lines), header, header.read_count(0, low=1), width)
-        yield partial(_flowshop, [column_of(rows, column) for column in range(width)], request)
+        stages = [column_of(rows, column) for column in range(width)]
+        if (
+            min(width, len(rows)) > 2
+            and not header.cells[1:]
+            and is_numbering(list(stages[0].cells))
+        ):
+            del stages[0]
+        yield partial(_flowshop, stages, request, len(rows))
 
 
 def _three_columns(
@@ -204,8 +226,8 @@ def _pcmax(lines: Lines, request: Request) -> Iterator[Entry]:
             raise InstanceError("expected the numbers of machines and of jobs")
         places = (first + 1, first) if labelled else (0, 1)
         machines, n_jobs = (count(cells[at], series.place(at), low=1) for at in places)
-        rest = len(cells) - first - 2
-        if rest != n_jobs and not (labelled and rest == n_jobs + 1 and cells[-1] == "0"):
+        rest = len(cells) - first - 2 - bool(labelled and cells[-1] == "0")
+        if rest != n_jobs:
             raise InstanceError(
                 f"{series.place(places[1])} announces {n_jobs} times, but {rest} follow"
             )

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from typing import NamedTuple
+from unicodedata import normalize
 
 from bnb.files import headings
 from bnb.files.grid import Grid, Row
@@ -38,11 +39,16 @@ def by_job(grid: Grid, fields: Meanings, request: Request) -> Grid | None:
         return None
     jobs, job = defaultdict(list), ""
     for row in grid.rows:
-        job = row.cells[name] or job  # a name may stand on a job's first row only
+        job = normalize("NFC", row.cells[name]) or job  # it may be on the first row only
         jobs[job].append(row)
     if len(jobs) == len(grid.rows):
         return None
-    _put_in_order(grid, list(jobs.values()), stage, min(steps, default=None))
+    _put_in_order(
+        grid,
+        list(jobs.values()),
+        stage,
+        min(steps, key=lambda at: not grid.has_values(at), default=None),
+    )
 
     sources = []
     for column, field in fields.items():
@@ -61,7 +67,7 @@ def _put_in_order(grid: Grid, jobs: list[list[Row]], stage: int, step: int | Non
     """By step, or by stage. Machines' numbers say nothing of their order, so the rows then do."""
     is_stage = headings.is_one_of(grid.headings[stage], "stage")
     key = stage if step is None and is_stage else step
-    if key is not None and all(re.search(r"\d", cell) for cell in grid.cells(key)):
+    if key is not None and len({re.sub(r"\d+", "0", cell) for cell in grid.cells(key)}) == 1:
         for rows in jobs:
             rows.sort(key=lambda row: [n.zfill(20) for n in re.findall(r"\d+", row.cells[key])])
     route = [row.cells[stage] for row in jobs[0]]

@@ -37,6 +37,21 @@ def refuse_totals(grid: Grid, name_column: int) -> None:
             )
 
 
+def unsorted_zeros(grid: Grid, matrix: list[int]) -> list[str]:
+    """One zero in each row and column of the setups is a diagonal that sorting has moved."""
+    zeros = (
+        [[at for at, each in enumerate(matrix) if row.cells[each] == "0"] for row in grid.rows]
+        if matrix
+        else []
+    )
+    in_order = [[job] for job in range(len(zeros))]
+    if zeros == in_order or sorted(zeros) != in_order or len(zeros) < 3:
+        return []
+    return [
+        "the zeros of the setups are off the diagonal: were the rows sorted, but not the columns?"
+    ]
+
+
 def repeated(names: list[str] | None) -> list[str]:
     """A table with one row an operation would pass for one of more jobs."""
     counts = Counter(names or ()).most_common(1)

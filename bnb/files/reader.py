@@ -103,7 +103,7 @@ def _entries(path: Source, request: Request) -> list[Entry]:
             format = _layout(text, request)
         if format not in layouts.LAYOUTS:
             return _tables([sheet or delimited.by_shape(text)], request, _no_table(text, format))
-    if request.columns or request.setups is not None:
+    if request.columns or request.names_setups:
         raise InstanceError(f"--column and --setups are for tables, and this is {format}")
     if format == "json":
         return json_instance.entries(text, request)

@@ -34,7 +34,7 @@ class Request:
     scale: int = 1
     encoding: str | None = None
     columns: Mapping[str, str | None] = field(default_factory=dict)
-    setups: Any = None  # a path, a sheet's title or a frame
+    setups: Any = None  # a path, a sheet's title or a frame; empty for none
     origin: datetime | None = None
     unit: timedelta | None = None  # once a table is read, that of its headings will do
     notes: list[str] = field(default_factory=list)
@@ -61,6 +61,10 @@ class Request:
             self.machines = whole("machines", self.machines, 1)
 
     @property
+    def names_setups(self) -> bool:
+        return self.setups is not None and not (isinstance(self.setups, str) and not self.setups)
+
+    @property
     def dates(self) -> Dates | None:
         if self.origin is None:
             return None
@@ -68,8 +72,10 @@ class Request:
             raise InstanceError("--origin needs --unit, as in --unit min")
         return Dates(self.origin, self.unit, self.scale)
 
-    def machine_pair(self, available: int) -> tuple[int, int]:
-        """Which two of a flowshop's machines to keep."""
+    def machine_pair(self, available: int, n_jobs: int | None = None) -> tuple[int, int]:
+        """Which two of a flowshop's machines to keep. Give the jobs if the two could be swapped."""
+        if n_jobs is not None and available > max(n_jobs, 2):
+            self.notes.append(f"took the {available} columns for machines, and the rows for jobs")
         if available < 2:
             raise InstanceError(f"a flowshop needs 2 machines, and this has {available}")
         if isinstance(self.machines, tuple):

@@ -49,12 +49,21 @@ def _split(lines: Lines) -> tuple[dict[str, list[Line]], int]:
                 raise InstanceError(f"line {line.number}: the section {quoted(label)} is unknown")
             rows.append(line)
         elif not MACHINE.fullmatch(label := " ".join(line.cells)):
-            field = "setup" if label.upper() == "SSD" else headings.field_of(label)
+            name, _, rest = label.partition(":")
+            field = (
+                "setup"
+                if name.upper() == "SSD"
+                else headings.field_of(name)
+                if len(name) > 1
+                else None
+            )
             if label.lower().startswith("problem size"):
                 n_jobs = line.read_count(len(line.cells) - 1, low=1)
             if field in sections:
                 raise InstanceError(f"line {line.number}: there is a second section of {field}")
             rows = sections.setdefault(field, []) if field in FIELDS else None
+            if rows is not None and rest.split():
+                rows.append(Line(line.number, rest.split()))
     return sections, n_jobs
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnb.files import headings, setup_columns
+from bnb.files.clock import UNITS
 from bnb.files.grid import Grid, Row, Sheet, is_numbering, is_value
 from bnb.files.header import HEADER_ROWS, first_full_row
 from bnb.files.numbers import Series
@@ -19,7 +20,7 @@ from bnb.problems.validation import InstanceError, Times
 
 FROM = {"from", "previous", "prev", "before", "source", "origin", "predecessor", "preceding", "i"}
 TO = {"to", "next", "after", "following", "target", "destination", "successor", "j"}
-START = {"-", "-1", "start", "initial", "idle", "none", "empty"}  # before a machine's first job
+START = re.compile(r"-1?|0|(start|initial|idle|none|empty|depot|dummy)\b.*", re.IGNORECASE)
 TITLE = re.compile(r"set[\W_]?up|change[\W_]?over", re.IGNORECASE)
 TIME = re.compile(rf"(?!.*cost).*({TITLE.pattern}|time|duration|min|hour)", re.IGNORECASE)
 
@@ -32,16 +33,18 @@ class SetupTable(NamedTuple):
     times: Timed
     is_by_position: bool = False
 
-    def labels_of(self, keys: Sequence[list[str]], n_jobs: int) -> tuple[list[str], int | None]:
+    def has_all(self, cells: list[str]) -> bool:
+        return not self.is_by_position and set(self.labels).issuperset(map(_label, cells))
+
+    def labels_of(self, keys: Sequence[list[str]], n_jobs: int) -> list[str]:
         """The jobs' labels: the first of some columns that has only those, or else numbers."""
+        for cells in filter(self.has_all, keys):
+            return list(map(_label, cells))
         known = set(self.labels)
-        for index, cells in enumerate(() if self.is_by_position else keys):
-            if known.issuperset(labels := list(map(_label, cells))):
-                return labels, index
         numbers = [self.labels[each] for each in np.unique(self.ends[1])]
         if len(numbers) == n_jobs and is_numbering(numbers, in_any_order=True):
             setup_columns.refuse_shuffled(keys[0] if keys else [])
-            return sorted(numbers, key=int), None
+            return sorted(numbers, key=int)
         if self.is_by_position or not keys:
             raise InstanceError(f"the setups have {len(numbers)} columns, for {n_jobs} jobs")
         closest = max(keys, key=lambda cells: len(known.intersection(cells)))
@@ -49,13 +52,16 @@ class SetupTable(NamedTuple):
         listed = ", ".join(map(quoted, self.labels[:6]))
         raise InstanceError(f"the setups are between {listed}: {quoted(missing)} is not among them")
 
-    def expand(self, labels: Sequence[str], times: list[int]) -> Fields:
+    def expand(self, labels: Sequence[str], times: list[int], notes: list[str]) -> Fields:
         """The matrix for jobs with these labels, and any initial setups."""
         if len(labels) > MAX_JOBS:
             raise InstanceError(f"the limit with setups is {MAX_JOBS:,} jobs, not {len(labels):,}")
         index = {label: at for at, label in enumerate(dict.fromkeys(labels))}
         size = len(index)  # one more row leads to a first job
-        places = [index.get(each, size if each.casefold() in START else -1) for each in self.labels]
+        places = [index.get(each, size if START.fullmatch(each) else -1) for each in self.labels]
+        for label, place in zip(self.labels, places, strict=True):
+            if place == size and not label[:1].isalpha():
+                notes.append(f"took the setups from {quoted(label)} for the initial ones")
         rows, columns = np.array(places)[self.ends]
         [wanted] = np.nonzero((rows >= 0) & (columns >= 0) & (columns < size))
         cells, given = (rows[wanted], columns[wanted]), np.array(times)[wanted]
@@ -82,7 +88,9 @@ def is_setup_table(sheet: Sheet) -> bool:
     labels = {next(filter(None, row.cells)) for row in rows[: len(header.cells)]}
     cells = list(filter(None, header.cells))
     is_matrix = len(labels) > 1 and labels in (set(cells), set(cells[1:]))
-    return is_matrix or _from_and_to(header.cells) is not None
+    ends = _from_and_to(header.cells)
+    are_shifts = ends and any(":" in cell for row in rows[:9] for cell in row.cells[ends[0] :][:1])
+    return bool(is_matrix or (ends and not are_shifts))
 
 
 def read_setups(sheet: Sheet) -> SetupTable:
@@ -99,7 +107,12 @@ def read_setups(sheet: Sheet) -> SetupTable:
         numbers = iter(range(n_rows))
         header = Row(first.number - 1, [cell and str(next(numbers)) for cell in first.cells])
         return _from_matrix(sheet.below(header))._replace(is_by_position=True)
-    return _from_matrix(sheet.below(first))
+    table = _from_matrix(sheet.below(first))
+    titles = [sheet.title, *(cell for row in sheet.rows[:start] for cell in row.cells)]
+    for title in titles if headings.unit_of(table.times.heading) is None else ():
+        if headings.unit_of(title) in UNITS:
+            return table._replace(times=table.times._replace(heading=title))
+    return table
 
 
 def _from_and_to(cells: list[str]) -> tuple[int, int] | None:

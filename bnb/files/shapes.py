@@ -7,6 +7,7 @@ from bnb.files.grid import Grid, Row, Sheet, is_numbering, is_value
 from bnb.files.header import Meanings, find_header, first_full_row, meanings
 from bnb.files.operations import by_job
 from bnb.files.request import Request
+from bnb.files.setup_table import TITLE
 from bnb.files.text import quoted
 from bnb.files.turned import MACHINE, turned
 from bnb.problems import PROBLEMS
@@ -34,9 +35,10 @@ def _is_header(row: Row, sheet: Sheet, request: Request) -> bool:
     values = list(filter(is_value, row.cells))
     if sheet.has_header or not values:
         return True
-    if len(values) < 2 or not is_numbering(values):
+    words = [cell for cell in row.cells if cell and not is_value(cell)]
+    if len(values) < 2 or not is_numbering(values, in_any_order=bool(words)):
         return False
-    if words := [cell for cell in row.cells if cell and not is_value(cell)]:
+    if words:
         return headings.field_of(words[0]) == "name" or headings.may_be_names(words[0])
     request.notes.append(f"took the first row, {', '.join(values[:9])}, for a header")
     return True
@@ -77,12 +79,23 @@ def _with_machines(grid: Grid, fields: Meanings, request: Request) -> Grid | Non
     free = [at for at, field in fields.items() if field is None or len(cells[at]) == 1]
     free = [at for at in free if cells[at] and fields[at] != "name" and grid.has_values(at)]
     free = [at for at in free if not headings.may_be_names(cells[at])]
+
+    def label(column: int) -> list[str]:
+        """Its letter or number."""
+        words = headings.camel_words(headings.UNIT.sub("", cells[column]))
+        return [word.zfill(9) for word in words if word.isdecimal() or len(word) == 1]
+
+    setups = [column for column in free if TITLE.search(cells[column])]
+    free = [column for column in free if column not in setups]
     machines = [column for column in free if MACHINE.fullmatch(cells[column])]
     if not free:
         return None
-    if not machines and not is_numbering([cells[column] for column in free]):
-        listed = ", ".join(quoted(cells[column]) for column in free[:9])
+    if machines or is_numbering([cells[column] for column in free], in_any_order=True):
+        machines, setups = (sorted(each, key=label) for each in (machines or free, setups))
+    else:
+        machines, listed = free, ", ".join(quoted(cells[column]) for column in free[:9])
         request.notes.append(f"took {listed} for the machines, in this order")
-    for number, column in enumerate(machines or free, 1):
-        cells[column] = headings.numbered("p", number, cells[column])
+    for letter, columns in ("p", machines), ("s", setups if len(setups) == len(machines) else []):
+        for number, column in enumerate(columns, 1):
+            cells[column] = headings.numbered(letter, number, cells[column])
     return replace(grid, header=Row(grid.header.number, cells))

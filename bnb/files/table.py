@@ -9,6 +9,7 @@ from bnb.files.keywords import Keywords
 from bnb.files.numbers import count
 from bnb.files.request import Fields, Request
 from bnb.files.setup_table import SetupTable
+from bnb.files.text import quoted
 from bnb.files.units import Timed, read_times
 from bnb.problems import PROBLEMS
 from bnb.problems.validation import MAX_JOBS, InstanceError
@@ -35,7 +36,7 @@ class Table:
         if len(grid.rows) > MAX_JOBS:
             raise InstanceError(f"the table has {len(grid.rows):,} jobs: the limit is {MAX_JOBS:,}")
         takes_matrix = request.problem is None or "matrix" in _kinds(request.problem)
-        self.columns = Columns(grid, request, takes_matrix and request.setups is None)
+        self.columns = Columns(grid, request, takes_matrix and not request.names_setups)
         self.grid, self.request = grid, request
         self.setups = None if self.columns.matrix else setups
 
@@ -46,11 +47,8 @@ class Table:
         keywords, setups = Keywords(columns, problem), self._setup_table(problem)
         taken = {*used.values(), *keywords.used.values()}
         if setups is not None:
-            families = columns.families()
-            labels, key = setups.labels_of(
-                [*columns.keys, *map(grid.cells, families)], len(grid.rows)
-            )
-            taken |= {column for at, column in enumerate(families, len(columns.keys)) if at == key}
+            labels, labelling = self._labels(setups)
+            taken |= labelling
         unknown = [column for column in columns.unknown() if column not in taken]
         pitfalls.refuse_slips(grid, unknown, absent)
 
@@ -68,7 +66,7 @@ class Table:
             if PROBLEMS[problem]._in_series:
                 request.machine_pair(2)
         if setups is not None:
-            fields |= setups.expand(labels, times[-1])
+            fields |= setups.expand(labels, times[-1], request.notes)
         elif between:
             fields["setup"] = list(zip(*times[len(timed) :], strict=True))
         fields |= zip((column.field for column in timed), times, strict=False)
@@ -83,7 +81,7 @@ class Table:
         times = [field for field in columns if headings.holds_times(field)]
         # "Delivery" may well head a column of addresses.
         filled = [field for field in times if self.grid.has_values(columns[field])] or times
-        filled += ["matrix"] * bool(self.columns.matrix or self.request.setups is not None)
+        filled += ["matrix"] * bool(self.columns.matrix or self.request.names_setups)
         kinds = set(map(_kind, filled))
         possible = [problem for problem in PROBLEMS if _kinds(problem, True) <= kinds]
         fitting = [problem for problem in possible if kinds <= _kinds(problem)]
@@ -130,7 +128,9 @@ class Table:
         for number in numbers:
             self.columns.require(f"p{number}")
         used = {}
-        for position, machine in enumerate(self.request.machine_pair(len(numbers)), 1):
+        for position, machine in enumerate(
+            self.request.machine_pair(len(numbers), len(self.grid.rows)), 1
+        ):
             for letter in "ps":
                 if (field := f"{letter}{numbers[machine]}") in columns:
                     used[f"{letter}{position}"] = columns[field]
@@ -141,13 +141,27 @@ class Table:
             return None
         if "matrix" in _kinds(problem):
             return self.setups()
-        if self.request.setups is not None:
+        if self.request.names_setups:
             raise InstanceError(f"--setups has no place in {problem}")
         self.request.notes.append(f"ignored the sheet of setups, which has no place in {problem}")
         return None
 
+    def _labels(self, setups: SetupTable) -> tuple[list[str], set[int]]:
+        """The jobs' labels in the table of setups, and any column of families that holds them."""
+        grid, families, names = self.grid, self.columns.families(), self.columns.keys
+        fitting = [column for column in families if setups.has_all(grid.cells(column))]
+        if "family" in self.columns.by_field:
+            names = []
+        elif fitting and any(map(setups.has_all, names)):
+            heading = quoted(grid.headings[fitting[0]])
+            self.request.notes.append(f"took the setups by job, and not by {heading}: see --column")
+            fitting = []
+        keys = [*names, *map(grid.cells, families)]
+        return setups.labels_of(keys, len(grid.rows)), set(fitting[:1])
+
     def _matrix(self) -> list[Timed]:
         columns = []
+        self.request.notes += pitfalls.unsorted_zeros(self.grid, self.columns.matrix)
         for job, column in enumerate(self.columns.matrix):
             cells = self.grid.cells(column)
             if cells[job] in setup_columns.NO_SETUP:

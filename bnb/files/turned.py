@@ -32,7 +32,7 @@ def turned(sheet: Sheet, request: Request) -> Sheet | None:
     if not (is_corner_a_row and has_values(top)):
         cells[0][0] = "name"
     for number, row in enumerate((row for row in cells if are_machines and row[0] != "name"), 1):
-        row[0] = row[0] if headings.field_of(row[0]) else f"p{number}"
+        row[0] = row[0] if headings.field_of(row[0]) else headings.numbered("p", number, row[0])
 
     def address(number: int, column: int) -> str:
         return sheet.address(rows[column].number, left + number - 1)
@@ -43,9 +43,20 @@ def turned(sheet: Sheet, request: Request) -> Sheet | None:
 
 def _are_machines(corner: str, top: list[str], labels: list[str], request: Request) -> bool:
     are_numbered = all(map(MACHINE.fullmatch, labels))
-    is_said = headings.is_one_of(corner, headings.STAGES) and len(set(labels)) == len(labels)
+    first_word = (headings.camel_words(corner) or [""])[0].removesuffix("s")
+    is_said = first_word in f"{headings.STAGES} operation".split() and len(set(labels)) == len(
+        labels
+    )
     if not all(map(PRODUCT.fullmatch, top)):
-        return (are_numbered or (is_said and len(top) > 1)) and not _is_header(top, request)
+        if _is_header(top, request):
+            return False
+        if are_numbered or (is_said and len(top) > 1):
+            return True
+        is_wide = len(labels) == 2 < len(top) and not isinstance(request.machines, tuple)
+        if is_wide and request.problem == "flowshop":
+            request.notes.append("took the two rows for machines")
+            return True
+        return False
     # P1 may be a product or a machine, and M1 a machine or a job.
     if is_said or (are_numbered and (not corner or len(labels[0]) > len("M99"))):
         return True
@@ -76,6 +87,6 @@ def _is_header(top: list[str], request: Request) -> bool:
             headings.field_of(cell) or headings.guess(cell) or MACHINE.fullmatch(cell)
             for cell in words
         )
-        or 2 * sum(letters) > len(letters)  # r, p and q, but not jobs from A to Z
+        or (any(letters) and top[:2] not in (["A", "B"], ["a", "b"]))  # r and p, and not A to Z
         or any(headings.is_same(cell, heading) for cell in top for heading in chosen)
     )

@@ -1,5 +1,6 @@
 """Brings a table's columns of times, with any dates and h:mm in them, to one unit."""
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
@@ -7,6 +8,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from bnb.files import clock, headings
+from bnb.files.grid import SAMPLED
 from bnb.files.numbers import Converted, Series, is_number, parse, plain_numbers, to_times
 from bnb.files.request import Request
 from bnb.files.text import quoted
@@ -14,7 +16,8 @@ from bnb.problems.dates import NO_DAY
 from bnb.problems.description import INSTANTS
 from bnb.problems.validation import InstanceError
 
-HOUR = timedelta(hours=1)
+HOUR, MINUTE = timedelta(hours=1), timedelta(minutes=1)
+DAY_NUMBER = re.compile(r"4\d{4}([.,]\d+)?|20\d\d[01]\d[0-3]\d")  # a spreadsheet's, or 20250304
 
 
 class Timed(NamedTuple):
@@ -29,7 +32,7 @@ def read_times(
     columns: Sequence[Timed], request: Request, scale: int | None, usual_mark: str
 ) -> list[list[int]]:
     """In the unit asked for; or else in the headings'; and h:mm is otherwise in hours."""
-    units = [headings.unit_of(column.heading) for column in columns]
+    units = [_unit_of(column, request) for column in columns]
     stated = {clock.UNITS.get(unit, unit): at for at, unit in enumerate(units) if unit}
     known = [unit for unit in stated if isinstance(unit, timedelta)]
     if len(stated) > 1 and (request.unit is None or len(known) < len(stated)):
@@ -45,6 +48,33 @@ def read_times(
     if request.unit is None and converter.has_converted and _has_numbers(series):
         request.notes.append("took plain numbers as hours, like the h:mm beside them: see --unit")
     return to_times(series, scale, usual_mark)
+
+
+def _unit_of(column: Timed, request: Request) -> str | None:
+    """With a note for anything about a column that might mislead."""
+    unit, heading = headings.unit_of(column.heading), quoted(column.heading)
+    cells, doubt = list(filter(None, column.series.cells[:SAMPLED])), None
+    has_clocks = any(cell.count(":") == 1 and clock.duration(cell) is not None for cell in cells)
+    if unit and unit not in clock.UNITS and (request.unit or has_clocks):
+        doubt = f"{heading} has a unit that is not known, so none was converted"
+    if (
+        has_clocks
+        and column.field not in INSTANTS
+        and unit
+        and clock.UNITS.get(unit, MINUTE) < HOUR
+    ):
+        doubt = f"took the times under {heading} as hours and minutes"
+    if request.origin and has_clocks and column.field == "delivery":
+        doubt = f"took {heading} for tails, and not for times of day: see --column due=HEADING"
+    if request.origin and column.field in INSTANTS and _are_day_numbers(cells):
+        doubt = f"the numbers under {heading} look like dates, but were read as times"
+    request.notes += [doubt] if doubt else []
+    return unit
+
+
+def _are_day_numbers(cells: list[str]) -> bool:
+    numbers = [cell for cell in cells if cell != "0"]
+    return bool(numbers) and all(map(DAY_NUMBER.fullmatch, numbers))
 
 
 def _has_numbers(series: Iterable[Series]) -> bool:

@@ -6,11 +6,12 @@ Calamine reads the values. It shows neither formulas nor errors, so those are lo
 import io
 import re
 from collections.abc import Iterator
+from datetime import datetime, time, timedelta
 from functools import partial, reduce
 from html import unescape
 from typing import TYPE_CHECKING, Any
 
-from bnb.files.cells import as_text
+from bnb.files.cells import as_text, to_the_second
 from bnb.files.grid import Row, Sheet
 from bnb.files.numbers import Uncalculated
 from bnb.problems.validation import InstanceError
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_CELLS = 20_000_000  # in the rectangle around those that hold something
 
+CLOCKS = {datetime, time, timedelta}
 TAG = rb"<(?:\w+:)?"
 REFERENCE = re.compile(rb' r="([A-Z]{1,3})(\d+)"[^>/]*>')  # of a cell that is not empty
 FAR_REFERENCE = re.compile(rb' r="[A-Z](?:[A-Z]|[7-9]\d{5}|\d{7})')
@@ -99,24 +101,24 @@ def _errors(xml: bytes) -> Cells:
 
 
 def _uncalculated(xml: bytes, is_stale: bool, title: str, notes: list[str]) -> Cells:
-    """A program that writes formulas stores no value for them, or 0 for all."""
-    formulas = (
-        FORMULA.findall(xml) if any(tag in xml for tag in (b"<f>", b"<f ", b":f>", b":f ")) else []
-    )
-    all_zero = bool(formulas) and all(value == b"0" for _, _, value in formulas)
-    if all_zero and not is_stale:
+    """A program that writes formulas stores no value for them, or 0 for a whole column."""
+    has_formulas = any(tag in xml for tag in (b"<f>", b"<f ", b":f>", b":f "))
+    found = FORMULA.findall(xml) if has_formulas else []
+    calculated = {_position(own)[1] for own, _, value in found if value != b"0"}
+    if found and not (calculated or is_stale):
         notes.append(f"every formula on sheet {title!r} gives 0: were they ever calculated?")
     return {
         _position(own): Uncalculated(f"={unescape(formula.decode())}")
-        for own, formula, value in formulas
-        if (all_zero and is_stale) or not (value or b't="str"' in own)
+        for own, formula, value in found
+        if (is_stale and _position(own)[1] not in calculated) or not (value or b't="str"' in own)
     }
 
 
 def _rows(sheet: Any, odd: Cells) -> list[Row]:
     top, left = sheet.start or (0, 0)
     rows = {
-        number: [""] * left + list(map(as_text, values))
+        number: [""] * left
+        + [as_text(to_the_second(each) if type(each) in CLOCKS else each) for each in values]
         for number, values in enumerate(sheet.to_python(), top + 1)
     }
     for (number, column), text in odd.items():
@@ -128,7 +130,7 @@ def _rows(sheet: Any, odd: Cells) -> list[Row]:
 
 def _position(attributes: bytes) -> tuple[int, int]:
     if (match := REFERENCE.search(b" %b>" % attributes)) is None:
-        raise InstanceError("a formula has no value: open the workbook and save it")
+        raise InstanceError("a formula does not say where it is: open the workbook and save it")
     return int(match[2]), _column(match[1])
 
 

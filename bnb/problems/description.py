@@ -22,16 +22,20 @@ RELEASE = Column(
 )
 PROCESSING = Column("processing", "processing p pj pi proc process duration durations length body")
 KEYWORDS = (  # columns for the keyword arguments that a problem may take
-    Column("due", "due d dj duedate duedates dueby promised promise"),
+    Column("due", "due d dj duedate duedates dueby promised promise shipby"),
     Column("weight", "weight weights w wj"),
     Column("deadline", "deadline deadlines latestfinish latestend finishby mustfinishby"),
     Column(
         "precedence",
         "precedence precedences predecessor predecessors pred preds depends dependson dependency "
-        "dependencies prerequisite prerequisites after",
+        "dependencies prerequisite prerequisites after deps requires follows mustfollow "
+        "precededby blockedby",
     ),
     Column("successors", "successor successors"),  # the same field, from the other side
-    Column("eligible", "eligible eligibility eligiblemachines allowedmachines possiblemachines"),
+    Column(
+        "eligible",
+        "eligible eligibility eligiblemachines allowedmachines possiblemachines compatiblemachines",
+    ),
     Column("initial_setup", "initialsetup firstsetup"),
 )
 INSTANTS = ("release", "due", "deadline")  # which a table may give as dates

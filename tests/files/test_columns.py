@@ -170,9 +170,46 @@ def test_products_on_a_sheet_of_setups_are_no_machines(read):
         [["job", "p"], ["P1", 4], ["P2", 3]],
         [["", "P1", "P2"], ["P1", 0, 5], ["P2", 2, 0]],
     )
-    assert read(workbook(jobs, setups), machines=1).setup.tolist() == [[0, 5], [2, 0]]
+    with pytest.warns(UserWarning, match="took the sheet 'Sheet1' for the setups"):
+        assert read(workbook(jobs, setups), machines=1).setup.tolist() == [[0, 5], [2, 0]]
     with pytest.warns(UserWarning, match="ignored the sheet of setups"):
         read(workbook(jobs, setups), machines=1, problem="heads-tails")
+    with pytest.warns(UserWarning, match="ignored the sheet 'Costs'"):
+        assert (
+            read(workbook(jobs, Costs=setups), machines=1, problem="parallel-setups").setup is None
+        )
+
+
+def test_a_sheets_title_may_name_the_unit(read):
+    sheets = {
+        "Jobs": [["job", "p (h)"], ["a", 1], ["b", 2]],
+        "Setups (min)": [["a", "b"], [0, 5], [2, 0]],
+    }
+    instance = read(workbook(**sheets), machines=1, unit="min")
+    assert instance == ParallelSetups(1, [0, 0], [60, 120], [[0, 5], [2, 0]], ["a", "b"])
+
+
+def test_numbered_families_beside_numbered_jobs(read, tmp_path):
+    jobs, options = "job,family,p\n1,2,5\n2,1,3", {"machines": 1, "setups": tmp_path / "s"}
+    (tmp_path / "s").write_text("from,to,t\n1,2,7\n2,1,4")
+    assert read(jobs, columns={"family": "family"}, **options).setup.tolist() == [[0, 4], [7, 0]]
+    with pytest.warns(UserWarning, match="by job, and not by 'family'|numbers under 'family'"):
+        assert read(jobs, **options).setup.tolist() == [[0, 7], [4, 0]]
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("p,Delivery time\n30,14:00", "for tails, and not for times of day"),
+        ("p (mm:ss),q\n1:30,0", "as hours and minutes"),
+        ("p (shifts),q\n1,0", "a unit that is not known"),
+        ("p,due\n1,20250304", "look like dates"),
+        ("job,p,1,2,3\nC,4,5,6,0\nA,5,0,1,2\nB,3,3,0,4", "were the rows sorted"),
+    ],
+)
+def test_what_may_mislead_gets_a_note(read, text, note):
+    with pytest.warns(UserWarning, match=note):
+        read(text, **MONDAY)
 
 
 @pytest.mark.parametrize(

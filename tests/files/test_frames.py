@@ -56,6 +56,19 @@ def test_a_frame_as_a_matrix_goes_by_rows(frame):
     assert bnb.read(pd.DataFrame({"p": TIMES[2]}), machines=1, setups=frame).setup.tolist() == ROWS
 
 
+def test_a_sorted_frame_keeps_its_setups():
+    jobs, setups = pd.DataFrame({"p": TIMES[2]}), pd.DataFrame(ROWS)
+    expected = [[0, 5, 1], [1, 0, 1], [4, 9, 0]]
+    for frame, options in (jobs.join(setups), {}), (jobs, {"setups": setups.loc[[2, 0, 1]]}):
+        instance = bnb.read(frame.sort_values("p"), machines=1, **options)
+        assert (instance.names, instance.setup.tolist()) == (("1", "0", "2"), expected)
+
+
+def test_a_frames_timedeltas_are_exact():
+    frame = pd.DataFrame({"p1": [timedelta(milliseconds=1500)], "p2": [timedelta(days=1)]})
+    assert bnb.read(frame, unit="ms") == bnb.Flowshop([1500], [86_400_000])
+
+
 def test_a_matrix_whose_labels_are_in_another_order_is_refused():
     for index, names in ((list("bac"), None), (list("abc"), list("cab"))):
         with pytest.raises(bnb.InstanceError, match="in the order of the jobs"):

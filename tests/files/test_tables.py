@@ -61,7 +61,11 @@ def test_a_code_page_is_never_assumed_in_silence(read):
     [
         ("Lag\n3\n0", {}, UnitDelay([3, 0])),
         ("p2,p1,s2\n1,2,3", {}, Flowshop([2], [1], s2=[3])),
-        ("m1,m2,m3,s3\n1,2,3,4", {"machines": (2, 0)}, Flowshop([3], [1], s1=[4])),
+        (
+            "m1,m2,m3,s3" + "\n1,2,3,4" * 3,
+            {"machines": (2, 0)},
+            Flowshop([3] * 3, [1] * 3, [4] * 3),
+        ),
         ("r,p,q\n1,2,3", {"machines": 2}, HeadsTails(2, [1], [2], [3])),
         ("head,duration,tail,m\n1,2,3,4\n5,6,7,", {}, HeadsTails(4, [1, 5], [2, 6], [3, 7])),
         ("p,q,machines\n2,3,4", {"machines": 5}, HeadsTails(5, [0], [2], [3])),
