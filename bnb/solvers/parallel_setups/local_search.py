@@ -47,7 +47,7 @@ class LocalSearch:
         """In which gaps are judged. It is less than the typical cost if few jobs are late."""
         if not self.encoding.due.any():
             return self.typical_cost
-        return min(self.typical_cost, max(self.cost / len(self.plan) * self.params.small_share, 1))
+        return min(self.typical_cost, max(self.cost / len(self.plan), 1))
 
     @property
     def setups_decide(self) -> bool:

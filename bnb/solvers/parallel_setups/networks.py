@@ -112,7 +112,7 @@ class Network(PricedNetwork[PathNetwork]):
             width *= params.width_growth
             while (
                 self.shop.is_weighted
-                and self.local_search.moves < self.expanded * params.anneal_moves
+                and self.local_search.moves < self.expanded * params.moves_per_state
             ):
                 yield self.local_search.next_stage()
             while may_reprice() and state_work * self.expanded - spent > steps * network.n_arcs:

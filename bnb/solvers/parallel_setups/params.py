@@ -49,9 +49,6 @@ class Params:
     weighted_divisors: tuple[int, int] = 8, 150  # the same with weights, both of a duration
     deciding_setup: float = 0.5  # durations: with a longer median setup, far jobs are worth trying
 
-    small_share: float = 1
-    anneal_moves: float = 3
-
     # Presolve. Each part has the overhead of a run.
     idle_gap: float = 4  # durations: the networks span a shorter one with ease
     most_part_work: int = 10**8  # parts times jobs, as each part's schedule is joined to all others
@@ -128,6 +125,7 @@ class Params:
     width_growth: int = 4
     arcs_per_state: int = 700  # and machine: priced in the time that a beam expands one state
     first_beam_passes: int = 4  # over the network's arcs: what a level of the first beam may cost
+    moves_per_state: int = 3  # of the annealing between beams, which miss more with weights
     repricings: int = 6  # of a network, after which its prices have settled
 
     # The network by place.
