@@ -41,7 +41,8 @@ def write(path: Path, format: str, n_jobs: int) -> None:
 
 def reading(sheet: Sheet) -> None:
     def read(path: Path) -> Measurement:
-        return {"jobs": bnb.read(path, machines=2).n_jobs}
+        stated = "rpq" if path.name == "rpq" else None  # bare numbers would get a note
+        return {"jobs": bnb.read(path, format=stated, machines=2).n_jobs}
 
     def seconds(path: Path, format: str) -> Iterator[float]:
         for n_jobs in SIZES:
