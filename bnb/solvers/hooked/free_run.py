@@ -20,7 +20,7 @@ MOST_NODES_IN_VAIN = 2_000_000  # while the hook refuses its best: seconds, for 
 NODES_PER_DIVE = 200_000  # between pauses
 TRIALS_PER_JOB = 40  # of a repair, for each phase so far
 NODES_PER_JOB = 10  # of the dives after it, likewise
-MOST_CELLS = 2**21  # nodes times jobs, in those dives
+MOST_CELLS = 2**21  # nodes times jobs, in those dives, likewise
 LAST_PERTURBATIONS = 3  # once the nodes have run out, and no search may mend the plan
 # Its own nodes for each hooked one, which costs ten times as much. They depend on its best plan.
 SHARE_IF_PASSED, SHARE_IF_REFUSED = 128, 16
@@ -83,7 +83,7 @@ class FreeRun(InnerRun, ReducingRun):
         n_jobs = self._instance.n_jobs
         if self._is_refused and self.best is not None and self._phases_done >= self._next_repair:
             self._next_repair, work = 2 * self._phases_done, n_jobs * self._phases_done
-            self._credit += min(NODES_PER_JOB * work, MOST_CELLS / n_jobs)
+            self._credit += min(NODES_PER_JOB * n_jobs, MOST_CELLS / n_jobs) * self._phases_done
             self._turns.mend(self.best, TRIALS_PER_JOB * work)
         # Dives that used up the nodes would end the hooked run before its last repairs.
         if n_jobs <= self._credit < self._outer.nodes_left() and self.best is not None:

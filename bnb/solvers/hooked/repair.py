@@ -16,6 +16,7 @@ from bnb.solvers.prefixes import PrefixCheck, common_prefix
 OFFER_TRIALS, PERTURB_TRIALS = 30_000, 100_000
 MAX_CELLS = 2**21  # jobs in all the plans ranked at once, so that they take 16 MB at most
 BUILD_CELLS = 2**22  # jobs in all the further plans that are tried while there is no schedule
+STUCK_CELLS = 2**24  # jobs in all the plans that may fail to get any further: about a second
 MAX_MOVES = 400  # moves tried at one refusal
 PERTURB_MOVES = 4  # enough to leave a local optimum, and few enough to stay near it
 DRAG_TRIALS = 4  # that it costs to show the hook a whole plan
@@ -64,8 +65,10 @@ class Repair:
 
     def _make_allowed(self, run: Run, plan: Plan) -> Plan | None:
         """Push the first refusal further on, by the cheapest move that does so."""
-        passed = self._passed(run, plan, 0)
+        passed, furthest, last_trial = self._passed(run, plan, 0), -1, 0
         while passed < len(plan):
+            if passed > furthest:
+                furthest, last_trial = passed, max(self.trials - STUCK_CELLS // len(plan), 0)
             # The job at the refusal may be too early or too late, or another may belong there.
             moves = [(passed, other) for other in range(len(plan)) if other != passed]
             moves += [(other, passed) for other in range(len(plan)) if abs(other - passed) > 1]
@@ -80,7 +83,7 @@ class Repair:
                 if reached > passed:
                     break
             else:
-                if self.trials <= 0 or not tried:
+                if self.trials <= last_trial or not tried:
                     return None
                 trial = self.random.choice(tried)
                 reached = self._passed(run, trial, 0)
