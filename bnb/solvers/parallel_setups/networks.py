@@ -107,7 +107,7 @@ class Network(PricedNetwork[PathNetwork]):
             return self.is_open and ascent.steps < params.repricings * steps
 
         spent = state_work * self.expanded
-        while width <= params.wide_beam and self.is_open and not run.hooked:
+        while self.is_open and not run.hooked and width <= self._widest_beam():
             yield self._beam(width)
             width *= params.width_growth
             while (
@@ -120,6 +120,11 @@ class Network(PricedNetwork[PathNetwork]):
                 reprice()
         while may_reprice():
             reprice()
+
+    def _widest_beam(self) -> int:
+        """With weights, the incumbent may still be far too poor for a proof to begin."""
+        goes_on = self.shop.is_weighted and self.run.can_sweep
+        return self.run.widest(self.tree()) if goes_on else self.params.wide_beam
 
     def _beam(self, width: int) -> Stage:
         return Stage("network", self.beam, width, applies=self.run.uses(Rule.BEAM), once=True)
