@@ -1,9 +1,10 @@
 """Checkpoints, batches and a Dask cluster. The speed-ups need two idle cores."""
 
+import os
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ import dask
 from distributed import Client, LocalCluster
 
 import bnb
+from bench.level_memory import LevelMemory
 from bench.sheet import Measurement, Sheet
 from bnb.problems import flowshop, parallel_setups
 from tests.support import solve
@@ -94,6 +96,28 @@ def cluster(sheet: Sheet) -> None:
     sheet.show([*header, "Growth in nodes"], map(row, SEARCH_HEAVY))
 
 
+def sweep(sheet: Sheet) -> None:
+    """The driver has one thread. Memory is what a process gains once it has the tree."""
+    instance = flowshop.uniform(170 if sheet.quick else 240, seed=0)
+
+    def take(workers: int) -> Measurement:
+        with local_cluster(workers) if workers else nullcontext() as client:
+            processes = client.run(os.getpid).values() if workers else [os.getpid()]
+            with LevelMemory(processes, is_remote=bool(workers)) as memory:
+                stats = solve(instance, ["endings"] * sheet.quick, executor=client).stats
+        swept = stats.phases["sweep"] + stats.phases.get("endings", 0)
+        return {"wall": stats.seconds, "swept": swept, "states": stats.nodes, **memory.measured}
+
+    runs = [sheet.measure(f"sweep {instance.n_jobs} {n}", partial(take, n)) for n in (0, 1, 2)]
+    sheet.show(
+        ["Workers", "Seconds", "In sweeps", "States", "Widest level", "Peak MB a process"],
+        (
+            [workers, *(run[key] for key in ("wall", "swept", "states", "widest", "megabytes"))]
+            for workers, run in enumerate(runs)
+        ),
+    )
+
+
 def task_cost(sheet: Sheet) -> None:
     """Processor time in the driver's process, which here runs Dask's scheduler as well."""
     from bnb.engine.cluster import MAX_TASK_SECONDS, Cluster
@@ -119,23 +143,23 @@ def task_cost(sheet: Sheet) -> None:
 
 def checkpoints(sheet: Sheet) -> None:
     instances = {
-        "flowshop, 80 jobs": flowshop.uniform(80),
-        "parallel-setups, 50 jobs": parallel_setups.uniform(50, 3),
+        "flowshop, 140 jobs": flowshop.uniform(140),
+        "parallel-setups, 80 jobs": parallel_setups.uniform(80, 3),
     }
 
     def take(name: str) -> Measurement:
         instance = instances[name]
         with tempfile.TemporaryDirectory() as folder:
             whole = timed(instance, checkpoint=Path(folder, "whole"))["wall"]
-            slices = [bnb.solve(instance, checkpoint=Path(folder, "sliced"), time_limit=1)]
+            slices = [bnb.solve(instance, checkpoint=Path(folder, "sliced"), time_limit=5)]
             while slices[-1].status != "optimal" and len(slices) < LIMIT:
-                slices.append(bnb.solve(instance, checkpoint=Path(folder, "sliced"), time_limit=1))
+                slices.append(bnb.solve(instance, checkpoint=Path(folder, "sliced"), time_limit=5))
         return {"row": [timed(instance)["wall"], whole, len(slices), slices[-1].status]}
 
     sheet.show(
-        ["Instance", "Plain, s", "With a checkpoint, s", "Runs of 1 s", "The last is"],
+        ["Instance", "Plain, s", "With a checkpoint, s", "Runs of 5 s", "The last is"],
         ([name, *sheet.measure(f"saved {name}", partial(take, name))["row"]] for name in instances),
     )
 
 
-TABLES = {table.__name__: table for table in (batch, cluster, task_cost, checkpoints)}
+TABLES = {table.__name__: table for table in (batch, cluster, sweep, task_cost, checkpoints)}

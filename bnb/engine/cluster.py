@@ -7,18 +7,16 @@ nodes stay open until its result is in hand. So a lost worker costs time, and no
 import itertools
 import math
 import pickle
-import threading
 from collections import Counter
-from collections.abc import Callable
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
-from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 import cloudpickle
 
 from bnb.engine.explorer import ExplorerFactory, Outcome
 from bnb.engine.frontier import Frontier, Open
+from bnb.engine.remote import MAX_LOSSES, WORKER_LIST, Remote
 from bnb.engine.run import Run
 from bnb.engine.worker import Worker, WorkerOutOfMemory
 
@@ -27,10 +25,6 @@ FIRST_SECONDS, TASK_SECONDS = 0.02, 1.5
 SECONDS_PER_THREAD, MAX_TASK_SECONDS = 0.05, 10.0  # with many threads, or the driver would lag
 MAX_BATCH = 2000  # open nodes in a task
 MIN_BUDGET = 1000
-PART_BYTES = 2**22  # a factory travels in parts, so that the limits are checked as it goes
-WORKER_LIST, WORKER_LIST_SECONDS = -1, 1.0  # in place of a thread's number, and how often
-POLL_SECONDS = 0.02
-MAX_LOSSES = 20  # of tasks in a row, beyond one a thread, before the cluster is given up
 
 
 class Search(Protocol):
@@ -59,22 +53,11 @@ class Cluster:
     """One search's threads. Dask frees what the workers hold when this object goes."""
 
     def __init__(self, run: Run, factory: ExplorerFactory, compiled: bool) -> None:
-        self.run, self.client, self.compiled = run, run.options.executor, compiled
-        if self.client.status != "running":
-            raise ConnectionError(f"the Dask client is {self.client.status}")
+        self.run, self.compiled, self._remote = run, compiled, Remote(run, factory)
         self._threads: dict[int, RemoteThread] = {}
         self._numbers = itertools.count()
         self._workers: dict[str | None, Any] = {}
-        # Whatever waits on the network does so on another thread, and never delays a stop.
-        self._replies: SimpleQueue[tuple[int, Any]] = SimpleQueue()
-        self._next_listing = 0.0
         self._losses = 0
-        self._parts = []
-        pickled = cloudpickle.dumps(factory)
-        for start in range(0, len(pickled), PART_BYTES):
-            run.check()
-            part = pickled[start : start + PART_BYTES]
-            self._parts.append(self.client.submit(bytes, part, pure=False))
 
     def drive(self, search: Search) -> None:
         """Keep the threads busy until the search is over, or its allowance spent."""
@@ -82,37 +65,23 @@ class Cluster:
             self._drive(search)
         except BaseException:  # the run is over, but a traceback may keep this object alive
             tasks = [thread.task for thread in self._threads.values() if thread.task is not None]
-            for future in (*tasks, *self._workers.values(), *self._parts):
+            for future in (*tasks, *self._workers.values(), *self._remote.parts):
                 future.release()
             raise
 
     def _drive(self, search: Search) -> None:
         while not search.finished and (search.allowance > 0 or search.frontier.taken):
-            self.run.check()
-            if self.run.seconds >= self._next_listing:
-                self._list_workers()
             for number, thread in self._threads.items():
                 if thread.task is None and search.frontier and search.allowance > 0:
                     self._send(search, number, thread)
-            try:
-                number, reply = self._replies.get(timeout=POLL_SECONDS)
-            except Empty:
-                continue
-            if number == WORKER_LIST:
+            key, reply = self._remote.poll()
+            if key == WORKER_LIST:
                 self._match_threads(reply)
-            else:
-                self._receive(search, number, reply)
+            elif isinstance(key, int):
+                self._receive(search, key, reply)
 
-    def _list_workers(self) -> None:
-        self._next_listing = math.inf
-        call = self._replies, WORKER_LIST, self.client.nthreads
-        threading.Thread(target=_relay, args=call, name="bnb", daemon=True).start()
-
-    def _match_threads(self, counts: dict[str, int] | BaseException) -> None:
+    def _match_threads(self, counts: dict[str, int]) -> None:
         """Open threads on workers that have joined, and close the idle ones of those that left."""
-        if isinstance(counts, BaseException):
-            raise ConnectionError("the Dask scheduler does not answer") from counts
-        self._next_listing = self.run.seconds + WORKER_LIST_SECONDS
         self._threads = {
             number: thread
             for number, thread in self._threads.items()
@@ -130,20 +99,20 @@ class Cluster:
     def _send(self, search: Search, number: int, thread: RemoteThread) -> None:
         if thread.address not in self._workers:
             limit = self.run.control.memory_limit
-            self._workers[thread.address] = self._submit(thread, Worker, limit, *self._parts)
+            self._workers[thread.address] = self._submit(thread, Worker, limit, *self._remote.parts)
         share = min(math.ceil(len(search.frontier) / len(self._threads)), MAX_BATCH)
         budget = max(search.allowance // len(self._threads), MIN_BUDGET)
         thread.nodes, cutoff, thread.budget = search.take(number, share, budget)
         # As bytes, or Dask would search every node for futures.
         order = number, thread.token, thread.nodes, cutoff, thread.budget, thread.seconds
-        worker, replies = self._workers[thread.address], self._replies
+        worker = self._workers[thread.address]
         thread.task = self._submit(thread, Worker.dive, worker, cloudpickle.dumps(order))
-        thread.task.add_done_callback(lambda task: _relay(replies, number, task.result))
+        self._remote.expect(number, thread.task)
 
     def _submit(self, thread: RemoteThread, *call: Any) -> Any:
         if thread.address is None:
-            return self.client.submit(*call, pure=False)
-        return self.client.submit(
+            return self._remote.client.submit(*call, pure=False)
+        return self._remote.client.submit(
             *call, pure=False, workers=thread.address, allow_other_workers=True
         )
 
@@ -172,10 +141,3 @@ class Cluster:
             self.run.control.halt("memory_limit")
         else:
             self.run.control.fail(reply)
-
-
-def _relay(replies: SimpleQueue[tuple[int, Any]], number: int, ask: Callable[[], Any]) -> None:
-    try:
-        replies.put((number, ask()))
-    except BaseException as error:
-        replies.put((number, error))

@@ -85,7 +85,7 @@ class Options:
 
     @property
     def is_local(self) -> bool:
-        """Whether the search need be neither saved nor sent to a cluster, as no sweep can be."""
+        """Whether the search need be neither saved nor sent to a cluster, as no beam can be."""
         return self.checkpoint is None and self.executor is None
 
     def warn_of_slips(self) -> None:

@@ -29,6 +29,10 @@ class Shortfall(NamedTuple):
     seconds: float = 0
     nodes: int = -1
 
+    def would_recur(self, run: Run) -> bool:
+        is_short = run.seconds_left() <= MORE_TIME * self.seconds or run.nodes_left() <= self.nodes
+        return self.tries >= TRIES and is_short
+
 
 class StageLog:
     def __init__(self) -> None:
@@ -62,10 +66,7 @@ class StageLog:
     def begin(self, run: Run, key: str, name: str, once: bool) -> bool:
         """Note an attempt, unless earlier runs have shown that this one's limits are too short."""
         key = self._path(key)
-        tries, seconds, nodes = self._shortfalls.get(key, Shortfall())
-        if tries >= TRIES and (
-            run.seconds_left() <= MORE_TIME * seconds or run.nodes_left() <= nodes
-        ):
+        if self._shortfalls.get(key, Shortfall()).would_recur(run):
             self.left_out += [] if once else [name]
             # Nor are the stages around it finished for good: a longer run should come back to it.
             self._attempts = [attempt._replace(once=False) for attempt in self._attempts]

@@ -21,6 +21,7 @@ from bnb.problems.instance import Instance
 from bnb.solvers.encoding import Encoding
 from bnb.solvers.hook_check import HookCheck
 from bnb.solvers.open_nodes import pack, unpack
+from bnb.solvers.saved_sweep import SavedSweep
 from bnb.solvers.transcript import Transcript
 
 MAX_SEARCHES = 8
@@ -52,6 +53,7 @@ class Checkpoint:
         self._file = file or CheckpointFile(options.checkpoint)
         self._encoding, self._log, restricted = encoding, log, options.prune is not None
         self._searches: list[SavedSearch] = []  # the latest last
+        self.sweep: SavedSweep | None = None
         self._identity = {
             "instance": _digest(encoding.instance),
             "method": options.method,
@@ -87,6 +89,16 @@ class Checkpoint:
         self._has_continued |= isinstance(closest.nodes, list)
         return [node for node in closest.nodes if node[0] < cutoff]
 
+    def take_up_sweep(self, run: Run, space: str, cutoff: int) -> SavedSweep | None:
+        """The sweep to go on with, or a new one. None if dives have had to take over."""
+        sweep = self.sweep
+        if sweep is not None and sweep.space == space and sweep.cutoff >= cutoff:
+            return None if sweep.shortfall.would_recur(run) else sweep
+        if any(kept.space == space and kept.cutoff >= cutoff for kept in self._searches):
+            return None
+        self.sweep = SavedSweep(space, cutoff)
+        return self.sweep
+
     def follow(self, run: Run, space: str, cutoff: int, nodes: Iterable[Open]) -> None:
         """Save this search from now on, in place of any that it repeats."""
         self._rests_on_one_numbering |= self._encoding.watch is not None
@@ -105,6 +117,10 @@ class Checkpoint:
             still_open = (node for node in kept.nodes if node[0] < kept.cutoff)
             nodes |= pack(index, still_open, NODE_BYTES // len(searches))
         arrays = {**states, **nodes} if run.best is None else {**states, **nodes, "plan": run.best}
+        sweep = None
+        if self.sweep is not None and run.lower_bound < min(self.sweep.cutoff, run.objective):
+            sweep, paths = self.sweep.to_saved(run)
+            arrays |= paths
         if self.transcript is not None:
             arrays |= self.transcript.to_arrays()
         for part, file in self.parts.items():
@@ -122,6 +138,7 @@ class Checkpoint:
             "runs": self.earlier_runs + 1,
             "stages": stages,
             "searches": [kept[:2] for kept in searches],
+            "sweep": sweep,
             "parts": {part: file.header for part, file in self.parts.items()},
         }
         self._file.write(header, arrays, begun)
@@ -134,6 +151,8 @@ class Checkpoint:
     def _has_gained(self, run: Run, nodes: Arrays) -> bool:
         """A search that begins at the root in every run gains nothing, however far it gets."""
         if (run.objective, run.lower_bound) != self._standing or self._log.has_advanced():
+            return True
+        if self.sweep is not None and self.sweep.has_advanced:
             return True
         moved = any(
             not np.array_equal(nodes.get(name, ()), self._nodes.get(name, ()))
@@ -206,6 +225,8 @@ class Checkpoint:
         else:
             searches = header["searches"]
             self._log.restore(header["stages"], arrays)
+        if header.get("sweep"):
+            self.sweep = SavedSweep.from_saved(header["sweep"], arrays)
         for part, inner in header.get("parts", {}).items():
             own = (name for name in arrays if name.startswith(f"{part}/"))
             saved = {name.removeprefix(f"{part}/"): arrays[name] for name in own}

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from bnb.engine.kernel_run import KernelRun
+from bnb.engine.levels import Levels
 from bnb.engine.options import Options
 from bnb.engine.pipeline import Pipeline
 from bnb.engine.result import Deferred, Result
@@ -52,7 +53,8 @@ class PlanRun(KernelRun):
         self.seed = int(options.seed) % 2**63
         self.hooked = self.restricted or options.bound is not None or callable(options.strategy)
         self._find_solver, self._without, self._log = find_solver, without, StageLog()
-        self.can_sweep = Common.SWEEP not in without and options.is_local and not self.hooked
+        self.can_sweep = Common.SWEEP not in without and not self.hooked
+        self.is_local = options.is_local
         self._instance = instance
         self._checkpoint: Checkpoint | None = None
 
@@ -153,6 +155,15 @@ class PlanRun(KernelRun):
             self.control.halt("node_limit")
         return None if found is None else found[1]
 
+    def relax(self, tree: Tree, width: int, cutoff: int) -> tuple[int, int]:
+        """Sweep a relaxation's tree. Returns a bound on its leaves, and the best, or the cutoff."""
+        levels = Levels(self, tree, width, self.uses(Common.MEMORY))
+        while not levels.is_over:
+            found = levels.advance(cutoff)
+            cutoff = cutoff if found is None else int(found[0])
+        self.check()
+        return levels.bound, cutoff
+
     def widest(self, tree: Tree) -> int:
         """The widest sweep that there is room for."""
         return self.sweep_room() // place_bytes(tree)
@@ -189,8 +200,8 @@ class PlanRun(KernelRun):
 
     def prove(self, tree: Tree, cutoff: int = INFINITE) -> None:
         """As `search`, but by a sweep if that is allowed and fits."""
-        if self.can_sweep:
-            self._sweep(tree, self.widest(tree), min(cutoff, self.cutoff), INFINITE)
+        if self.can_sweep and (self.is_local or tree.is_portable):
+            self._sweep_to_prove(tree, min(cutoff, self.cutoff))
         if self.lower_bound < min(cutoff, self.cutoff):
             self.search(tree, cutoff)
 
@@ -201,11 +212,33 @@ class PlanRun(KernelRun):
         with self.phase("sweep"):
             sweep = Sweep(tree, self.team, width, self.uses(Common.MEMORY))
             if (found := self._run_sweep(sweep, cutoff)) is not None:
-                cost, plan = found[0], tree.plan_of(found[1])
-                assert cost == self.encoding.cost(plan), "a leaf's bound is its cost"
-                self.offer(plan)
+                self._take_leaf(tree, *found)
             self.raise_bound(min(sweep.bound, limit))
         return sweep.nodes
+
+    def _sweep_to_prove(self, tree: Tree, cutoff: int) -> None:
+        checkpoint = self._checkpoint
+        saved = checkpoint and checkpoint.take_up_sweep(self, tree.space, cutoff)
+        if checkpoint and not saved:
+            return
+        with self.phase("sweep"):
+            level = saved.level if saved else None
+            levels = Levels(self, tree, INFINITE, self.uses(Common.MEMORY), level)
+            if saved:
+                saved.follow(self, levels, cutoff)
+            while not levels.is_over:
+                depth = levels.depth
+                if (found := levels.advance(min(cutoff, self.cutoff))) is not None:
+                    self._take_leaf(tree, *found)
+                self.dived += bool(saved) and levels.depth > depth
+                self.raise_bound(levels.bound)
+        if checkpoint and not levels.wants_nodes:
+            checkpoint.sweep = None
+
+    def _take_leaf(self, tree: Tree, cost: float, moves: Plan) -> None:
+        plan = tree.plan_of(moves)
+        assert cost == self.encoding.cost(plan), "a leaf's bound is its cost"
+        self.offer(plan)
 
     def _run_sweep(self, sweep: Sweep, cutoff: int) -> tuple[int, Plan] | None:
         found, counts = sweep.run(cutoff, self.nodes_left())

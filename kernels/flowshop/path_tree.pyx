@@ -2,24 +2,19 @@
 
 cimport cython
 from libc.stdint cimport int64_t, uint16_t, uint64_t
-from libc.string cimport memcpy
 
 from bnb.kernels.flowshop.blend cimport BlendTree
 from bnb.kernels.flowshop.sequence cimport Prefix, SequenceTree, prefix_of
 from bnb.kernels.flowshop.shop cimport Relations
 from bnb.kernels.lagrangian.excess cimport LANES
-from bnb.kernels.lagrangian.job_table cimport JobTable, row_of
+from bnb.kernels.lagrangian.job_table cimport JobTable, excess_at, mask_for, row_of
 from bnb.kernels.lagrangian.network cimport (
     JOB_BITS, JOB_MASK, NO_PATH, Label, PathNetwork, value_beside
 )
 from bnb.kernels.lagrangian.subgradient cimport to_whole
-from bnb.kernels.runtime.base cimport Move, prefetch, vectorised
+from bnb.kernels.runtime.base cimport Move, prefetch
 from bnb.kernels.runtime.bitset cimport contains
 from bnb.kernels.search.tree cimport BY_BOUND, Walk, cut, emit
-
-
-cdef uint16_t SPREAD[256][8]  # a byte's bits, each as a whole lane
-SPREAD[:] = [[0xFFFF * (byte >> bit & 1) for bit in range(8)] for byte in range(256)]
 
 
 cdef struct Step:  # a child that the label alone does not cut
@@ -29,7 +24,7 @@ cdef struct Step:  # a child that the label alone does not cut
 
 @cython.final
 cdef class PathTree(SequenceTree):
-    """The network must be labelled. `cutoff` is the one it was filtered for."""
+    """The network must be labelled. `cutoff` sets how finely the per-job bounds count."""
 
     cdef PathNetwork network
     cdef BlendTree blends  # a second bound, if there is one
@@ -40,6 +35,7 @@ cdef class PathTree(SequenceTree):
         self.prepare(relations)
         self.network, self.blends = network, blends
         self.table = JobTable(network, cutoff) if per_job else None
+        self.tests_rivals = not per_job  # those bounds leave the rule one child in a million
         self.scratch_size = self.n_jobs * sizeof(Step) + 4 * (self.n_jobs + LANES)  # and a row
         self.scratch_size = max(self.scratch_size, 0 if blends is None else blends.scratch_size)
 
@@ -79,20 +75,15 @@ cdef class PathTree(SequenceTree):
     cdef void tighten(self, const uint64_t* placed, Step* steps, int count,
                       uint16_t* mask) noexcept nogil:
         """What follows must take each placed job never, and each other job once."""
-        cdef int index, line, bits, width = self.table.width
-        cdef uint16_t excess
+        cdef int index, line
         for index in range(count):
-            for line in range(width // LANES):
+            for line in range(self.table.width // LANES):
                 prefetch(row_of(self.table, steps[index].head) + 2 * LANES * line)
-        for index in range(width // 8):
-            bits = (placed[index >> 3] >> 8 * (index & 7)) & 0xFF
-            memcpy(mask + 8 * index, SPREAD[bits], sizeof(SPREAD[0]))
-            memcpy(mask + width + 8 * index, SPREAD[bits ^ 0xFF], sizeof(SPREAD[0]))
+        mask_for(self.table, placed, mask)
         for index in range(count):
-            largest_masked(row_of(self.table, steps[index].head), mask, 2 * width, &excess)
             steps[index].onward = max(
                 steps[index].onward, (self.network.backward[steps[index].head].best >> JOB_BITS)
-                + (<int64_t>excess << self.table.shift)
+                + excess_at(self.table, steps[index].head, mask)
             )
 
     cdef inline int64_t bound(self, const Prefix* prefix, int64_t onward) noexcept nogil:
@@ -112,13 +103,3 @@ cdef class PathTree(SequenceTree):
         prefix.node = self.network.head[arc]
         prefix.unpaid -= self.network.price[move.job]
         return prefix.cost
-
-
-cdef vectorised largest_masked(const uint16_t* values, const uint16_t* mask, int count,
-                               uint16_t* largest) noexcept nogil:
-    cdef uint16_t value, most = 0
-    cdef int index
-    for index in range(count):
-        value = values[index] & mask[index]
-        most = max(most, value)
-    largest[0] = most

@@ -20,6 +20,7 @@ cdef class SequenceTree(Tree):
     cdef Shop shop
     cdef Relations relations
     cdef int window
+    cdef bint tests_rivals
 
     cdef void prepare(self, Relations relations)
     cdef Prefix* begin(self, void* state) noexcept nogil

@@ -18,7 +18,7 @@ cdef class SequenceTree(Tree):
         self.shop, self.relations, self.window = relations.shop, relations, relations.window
         self.space, self.rules = "flowshop", ("precedence", "rival", "window", "deadline")
         self.n_jobs = self.max_children = self.shop.n_jobs
-        self.can_be_firm = True
+        self.can_be_firm = self.tests_rivals = True
         self.key_size, self.label_size = 8 * self.shop.words, 24
         self.state_size = self.key_size + sizeof(Prefix)
 
@@ -40,8 +40,8 @@ cdef class SequenceTree(Tree):
         if not is_subset(&self.relations.before[job, 0], placed, self.shop.words):
             cut(walk, BY_PRECEDENCE)
             return False
-        if self.shop.is_outdone(job, prefix_of(self, state).lag, &self.relations.rivals[job, 0],
-                                placed):
+        if self.tests_rivals and self.shop.is_outdone(job, prefix_of(self, state).lag,
+                                                      &self.relations.rivals[job, 0], placed):
             cut(walk, BY_RIVAL)
             return False
         return True

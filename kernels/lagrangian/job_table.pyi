@@ -1,8 +1,14 @@
+from bnb.kernels.arrays import Mask
 from bnb.kernels.lagrangian.network import PathNetwork
 
 class JobTable:
     def __init__(
-        self, network: PathNetwork, cutoff: int, forwards: bool = False, width: int = 0
+        self,
+        network: PathNetwork,
+        cutoff: int,
+        forwards: bool = False,
+        width: int = 0,
+        optional: Mask | None = None,
     ) -> None: ...
 
 def table_bytes(network: PathNetwork) -> int: ...

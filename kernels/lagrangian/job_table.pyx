@@ -10,6 +10,7 @@ them lower bounds.
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
+from libc.string cimport memcpy
 
 from bnb.kernels.lagrangian.excess cimport BEYOND, LANES, lower_by_way_of
 from bnb.kernels.lagrangian.network cimport JOB_BITS, Label, own_cost, value_beside
@@ -23,6 +24,10 @@ cdef enum:
     CACHE_LINE = 64  # bytes
 
 
+cdef uint16_t SPREAD[256][8]  # a byte's bits, each as a whole lane
+SPREAD[:] = [[0xFFFF * (byte >> bit & 1) for bit in range(8)] for byte in range(256)]
+
+
 def table_bytes(PathNetwork network not None):
     """At least what a table of every job takes."""
     return 2 * sizeof(uint16_t) * (network.n_jobs + <size_t>LANES) * network.n_nodes
@@ -33,12 +38,13 @@ cdef class JobTable:
     """For a labelled network. `cutoff` only sets how finely the entries count.
 
     By default it has every job, for the paths to the sink. Given a `width`, it has that many from
-    `first_job` on, and is left for the caller to fill().
+    `first_job` on, and is left for the caller to fill(). An `optional` job may count as taken
+    before the path begins.
     """
 
     def __init__(self, PathNetwork network not None, int64_t cutoff, bint forwards=False,
-                 int width=0):
-        self.network, self.forwards = network, forwards
+                 int width=0, const uint8_t[::1] optional=None):
+        self.network, self.forwards, self.optional = network, forwards, optional
         self.width = width or (network.n_jobs + LANES - 1) // LANES * LANES
         while (network.allowance(cutoff) - network.shortest) >> self.shift >= BEYOND:
             self.shift += 1
@@ -53,13 +59,15 @@ cdef class JobTable:
             network.control.check()
 
     cdef void fill(self, bint shared) noexcept nogil:
-        """Fill every row. A backward table may be `shared` out among the team."""
-        cdef int index, sink = self.network.n_nodes - 1
+        """Fill every row. The work may be `shared` out among the team."""
+        cdef int index, job, sink = self.network.n_nodes - 1
         cdef uint16_t* row = row_of(self, 0 if self.forwards else sink)
         for index in range(self.width):
             # A lane beyond the last job counts as taken, and so constrains nothing.
-            row[index] = 0
-            row[self.width + index] = BEYOND if self.first_job + index < self.network.n_jobs else 0
+            job, row[index] = self.first_job + index, 0
+            row[self.width + index] = BEYOND * (
+                job < self.network.n_jobs and (self.optional is None or not self.optional[job])
+            )
         if shared:
             fill_in_layers(self)
             return
@@ -72,14 +80,26 @@ cdef class JobTable:
 cdef void fill_in_layers(JobTable table) noexcept nogil:
     """Nodes with no arc between them are filled side by side."""
     cdef const int32_t* first_in = &table.network.first_in[0]
-    cdef int last_tail
-    table.start = table.network.n_nodes - 1
-    while table.start and not table.network.control.poll():
-        table.stop, table.claimed, last_tail = table.start, 0, -1
-        while table.start - 1 > last_tail:
-            table.start -= 1
-            if first_in[table.start] < first_in[table.start + 1]:
-                last_tail = max(last_tail, table.network.tail[first_in[table.start + 1] - 1])
+    cdef const int32_t* tail = &table.network.tail[0]
+    cdef int last_tail, n_nodes = table.network.n_nodes
+    table.start, table.stop = n_nodes - 1, 1
+    while not table.network.control.poll():
+        table.claimed, last_tail = 0, -1
+        if table.forwards:
+            table.start = table.stop
+            while table.stop < n_nodes and (
+                first_in[table.stop] == first_in[table.stop + 1]
+                or tail[first_in[table.stop + 1] - 1] < table.start
+            ):
+                table.stop += 1
+        else:
+            table.stop = table.start
+            while table.start - 1 > last_tail:
+                table.start -= 1
+                if first_in[table.start] < first_in[table.start + 1]:
+                    last_tail = max(last_tail, tail[first_in[table.start + 1] - 1])
+        if table.start == table.stop:
+            return
         table.network.team.run_if(table.stop - table.start > 4 * CHUNK, fill_layer, <void*>table)
 
 
@@ -109,7 +129,34 @@ cdef vectorised fill_row(JobTable table, int node) noexcept nogil:
     for arc in range(first[node], first[node + 1]):
         label = labels[other[arc]].best >> JOB_BITS
         beside = value_beside(&labels[other[arc]], job)
+        beside = max(beside, best)  # it is less only at a label that has been lifted
         lower_by_way_of(row, row_of(table, other[arc]), count, beside - label, beside - best, shift)
     index = job - table.first_job
     if job < table.network.n_jobs and 0 <= index < table.width:
         row[table.width + index], row[index] = row[index], BEYOND
+
+
+cdef void mask_for(JobTable table, const uint64_t* placed, uint16_t* mask) noexcept nogil:
+    """Mark the entries that hold for the rest of an order: placed jobs never, and others once."""
+    cdef int index, bits
+    for index in range(table.width // 8):
+        bits = (placed[index >> 3] >> 8 * (index & 7)) & 0xFF
+        memcpy(mask + 8 * index, SPREAD[bits], sizeof(SPREAD[0]))
+        memcpy(mask + table.width + 8 * index, SPREAD[bits ^ 0xFF], sizeof(SPREAD[0]))
+
+
+cdef int64_t excess_at(JobTable table, int node, const uint16_t* mask) noexcept nogil:
+    """The largest of a node's marked entries, in the units of its label."""
+    cdef uint16_t excess
+    largest_masked(row_of(table, node), mask, 2 * table.width, &excess)
+    return <int64_t>excess << table.shift
+
+
+cdef vectorised largest_masked(const uint16_t* values, const uint16_t* mask, int count,
+                               uint16_t* largest) noexcept nogil:
+    cdef uint16_t value, most = 0
+    cdef int index
+    for index in range(count):
+        value = values[index] & mask[index]
+        most = max(most, value)
+    largest[0] = most

@@ -44,7 +44,7 @@ cdef class PathNetwork(Network):
     cdef int32_t[::1] first_out, head  # node v's arcs lead to head[first_out[v]:first_out[v + 1]]
     cdef int32_t[::1] first_in, tail   # and likewise those into it, by rising tail
     cdef int32_t[::1] position         # on its paths, if there are pairs
-    cdef object labels
+    cdef object labels, floors
     cdef Label* forward
     cdef Label* backward
     cdef int middle, n_border  # for two threads: where they meet, and the nodes with an arc over it
@@ -60,6 +60,7 @@ cdef class PathNetwork(Network):
     cdef void relax(self, bint forwards, int start, int stop) noexcept nogil
     cdef Crossing cross(self, int middle, int start, int stop) noexcept nogil
     cdef void trace(self, bint forwards, int node, int beside, int32_t* uses) noexcept nogil
+    cdef void read_labels(self)
     cdef int64_t allowance(self, int64_t cutoff) noexcept nogil
     cdef void keep(self, uint8_t[::1] kept)
 

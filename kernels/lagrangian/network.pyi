@@ -20,4 +20,6 @@ class PathNetwork(Network):
         paths: int = 1,
         prices: Floats | None = None,
         pairs: Pairs | None = None,
+        floors: list[tuple[int, Values]] | None = None,
     ) -> None: ...
+    def lift(self, levels: list[tuple[int, Values]]) -> None: ...

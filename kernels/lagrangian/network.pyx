@@ -29,7 +29,7 @@ cdef class PathNetwork(Network):
     """
 
     def __init__(self, Team team not None, int n_jobs, job, cost, tag, first_out, head,
-                 int64_t ceiling, int paths=1, prices=None, pairs=None):
+                 int64_t ceiling, int paths=1, prices=None, pairs=None, floors=None):
         if n_jobs + 2 > JOB_MASK:
             raise ValueError("too many jobs for a network's labels")
         self.prepare(team, n_jobs, ceiling, COST_BITS, pairs)
@@ -38,17 +38,19 @@ cdef class PathNetwork(Network):
         self.index()
         if prices is not None:
             self.label(prices)
+        if floors is not None:
+            self.lift(floors)
 
     def __reduce__(self):
         arrays = map(np.asarray, (self.job, self.cost, self.tag, self.first_out, self.head))
-        priced = self.prices, self.pairs and self.pairs.pairs
+        priced = self.prices, self.pairs and self.pairs.pairs, self.floors
         return PathNetwork, (self.team, self.n_jobs, *arrays, self.ceiling, self.paths, *priced)
 
     cdef void index(self):
         """Derive the reverse arcs, and make room for labels."""
         self.n_nodes = self.job.shape[0]
         self.n_arcs = self.first_out[self.n_nodes]
-        self.labels = self.prices = self.first_in = self.tail = None
+        self.labels = self.prices = self.floors = self.first_in = self.tail = None
         self.first_in = self.control.array(self.n_nodes + 2, np.int32)
         self.tail = self.control.array(self.n_arcs + 1, np.int32)
         self.border = self.control.array(self.n_nodes, np.int32)
@@ -111,14 +113,15 @@ cdef class PathNetwork(Network):
                     start += count
 
     cdef void relax(self, bint forwards, int start, int stop) noexcept nogil:
-        """Label the nodes from `start`, an end of the network, up to but not including `stop`."""
+        """Label the nodes between `start` and `stop`, and `start` if it is an end."""
         cdef Label* labels = self.forward if forwards else self.backward
         cdef const int32_t* first = &self.first_in[0] if forwards else &self.first_out[0]
         cdef const int32_t* other = &self.tail[0] if forwards else &self.head[0]
         cdef const int64_t* price = &self.price[0]
         cdef int arc, node = start, step = 1 if forwards else -1, precision = self.precision
         cdef int64_t job, best, second, path, loser, own, far = 2 * NO_PATH << JOB_BITS
-        labels[node] = Label(self.job[node], JOB_MASK)
+        if node == 0 or node == self.n_nodes - 1:
+            labels[node] = Label(self.job[node], JOB_MASK)
         node += step
         while node != stop:
             job, best, second = self.job[node], far, far
@@ -195,8 +198,36 @@ cdef class PathNetwork(Network):
     def label(self, prices):
         """Compute all forward and backward labels. A tree may then read them."""
         self.set_label_prices(prices)
+        self.floors = None
         with nogil:
             self.team.run_if(self.n_arcs > WORTH_TWO_THREADS, relax_both, <void*>self)
+        self.read_labels()
+
+    def lift(self, levels):
+        """Raise the backward labels by outside knowledge, until the network is labelled again.
+
+        A level is a node, and floors for the nodes from there, which no arc may join: the least
+        priced cost of what really follows each. Later levels come first.
+        """
+        cdef const int64_t[::1] floors
+        cdef int node, start, done = -1
+        cdef int64_t rise
+        cdef Label* label
+        for start, floors in [*levels, (0, np.empty(0, np.int64))]:
+            if done >= 0:
+                with nogil:
+                    self.relax(False, done, start - 1)
+            for node in range(start, start + floors.shape[0]):
+                label = &self.backward[node]
+                rise = min(max(floors[node - start], -NO_PATH) + own_cost(self, node), NO_PATH)
+                rise = max(rise - (label.best >> JOB_BITS), 0) << JOB_BITS
+                label.best += rise
+                label.detour -= min(rise, label.detour & ~JOB_MASK)
+            done = start
+        self.floors = levels
+        self.read_labels()
+
+    cdef void read_labels(self):
         self.control.check()
         self.shortest = self.backward[0].best >> JOB_BITS
         self.value = (self.paths * self.shortest - self.total_price

@@ -3,19 +3,15 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from bnb.kernels.runtime.base cimport NEVER, Move
+from bnb.kernels.runtime.base cimport NEVER
 from bnb.kernels.runtime.bitset cimport same_words
 from bnb.kernels.runtime.control cimport Buffer, Control
+from bnb.kernels.search.trail cimport Link
 from bnb.kernels.search.tree cimport BY_MEMORY, Tree, Walk
 
 
 cdef enum:
     BINS = 1024
-
-
-cdef struct Link:  # how a state was reached
-    uint32_t parent  # its place in the level above
-    Move move
 
 
 cdef struct Record:  # followed by the state

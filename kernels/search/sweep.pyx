@@ -5,22 +5,18 @@ proves is the least bound that it dropped.
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
-from bnb.kernels.runtime.base cimport NEVER, Move, atomic_add, prefetch
+from bnb.kernels.runtime.base cimport NEVER, atomic_add, prefetch
 from bnb.kernels.runtime.bitset cimport hash_words
-from bnb.kernels.runtime.control cimport Buffer, Control
-from bnb.kernels.runtime.team cimport Team
-from bnb.kernels.search.hooks cimport Hook, Step
-from bnb.kernels.search.level cimport (
-    Link, Part, Record, Slot, child_of, compact, merge_record, parent_of, thin
-)
-from bnb.kernels.search.tree cimport (
-    BY_BOUND, BY_BOUND_HOOK, BY_PRUNE_HOOK, Child, Tree, Walk, Walker
-)
+from bnb.kernels.search.hooks cimport Step
+from bnb.kernels.search.level cimport Record, Slot, child_of, compact, merge_record, parent_of, thin
+from bnb.kernels.search.trail cimport Link, start_of
+from bnb.kernels.search.tree cimport BY_BOUND, BY_BOUND_HOOK, BY_PRUNE_HOOK, Child, Walk, Walker
 
 from collections import Counter
+from operator import itemgetter
 
 
 cdef enum:
@@ -33,21 +29,6 @@ cdef enum:
 @cython.final
 @cython.no_gc_clear
 cdef class Sweep:
-    cdef Tree tree
-    cdef Team team
-    cdef Control control
-    cdef list walkers
-    cdef list hooks
-    cdef Hook any_hook
-    cdef Buffer storage, links, level_starts
-    cdef Buffer ends  # beside each link, for hooks: when its job ends
-    cdef Part* parts
-    cdef int n_parts, depth
-    cdef size_t stride, width, n_links
-    cdef bint merging, traces, keeps_gil
-    cdef readonly int64_t nodes
-    cdef readonly int64_t bound  # on every solution, at any moment
-
     def __init__(self, Tree tree not None, Team team not None, size_t width, bint merging,
                  Hook prune=None, Hook bound=None):
         """The hooks are asked about each child before it can dominate another."""
@@ -56,6 +37,7 @@ cdef class Sweep:
         self.stride = sizeof(Record) + tree.state_size
         self.walkers = [Walker(tree, self.control, prune is None) for _ in range(team.size)]
         self.hooks, self.any_hook = [], prune or bound
+        self.trail, self.dropped = Trail(self.control, self.any_hook is not None), NEVER
         self.traces = tree.needs_path or self.any_hook is not None
         self.keeps_gil = any([not hook.compiled for hook in (prune, bound) if hook is not None])
         if not self.control.allocate(&self.storage, team.size * sizeof(Part)):
@@ -85,64 +67,135 @@ cdef class Sweep:
             self.control.release(&self.parts[rank].steps)
         if self.control is not None:
             self.control.release(&self.storage)
-            self.control.release(&self.links)
-            self.control.release(&self.ends)
-            self.control.release(&self.level_starts)
 
-    def run(self, int64_t cutoff, int64_t budget):
-        """Look for solutions below `cutoff`, expanding at most `budget` states. Call it once.
+    def advance(self, int64_t cutoff, int64_t budget, int64_t wide=NEVER):
+        """Look for solutions below `cutoff`, expanding at most `budget` states.
 
-        Returns the best (cost, plan) found or None, and the counts.
+        It pauses at each new level that is so `wide`, and after a solution. Returns that, as
+        (cost, plan) or None, and the counts. It `is_over` once it cannot go on.
         """
         if self.keeps_gil:
-            self.descend(cutoff, budget)
+            self.descend(cutoff, budget, wide)
         else:
             with nogil:
-                self.descend(cutoff, budget)
-        cdef Walker walker
-        found, counts = None, Counter()
+                self.descend(cutoff, budget, wide)
+        solutions = filter(None, [(<Walker>walker).take_solution() for walker in self.walkers])
+        return min(solutions, key=itemgetter(0), default=None), self.take_counts()
+
+    def run(self, int64_t cutoff, int64_t budget):
+        """As advance(), until it is over."""
+        best, counts = None, Counter()
+        while not self.is_over:
+            found, more = self.advance(cutoff, budget - self.nodes)
+            counts.update(more)
+            if found is not None:
+                best, cutoff = found, found[0]
+        return best, counts
+
+    def paths(self):
+        """To the last level. Each solution below `dropped` and the cutoff has a match under it."""
+        return self.trail.paths()
+
+    cdef take_counts(self):
+        counts = Counter()
         for hook in self.hooks:
             counts.update(hook.take_tally())
         for walker in self.walkers:
-            solution = walker.take_solution()
-            if solution is not None and (found is None or solution[0] < found[0]):
-                found = solution
-            counts.update(walker.take_cuts())
-        return found, counts
+            counts.update((<Walker>walker).take_cuts())
+        return counts
 
-    cdef void descend(self, int64_t cutoff, int64_t budget) noexcept nogil:
-        cdef Part* part = &self.parts[0]
+    cdef void descend(self, int64_t cutoff, int64_t budget, int64_t wide) noexcept nogil:
+        cdef Part* part
+        cdef int64_t least
         cdef int rank
-        cdef int64_t least, count
+        if not self.has_begun:
+            self.is_over = not self.begin(cutoff)
+        cdef bint has_found = self.parts[0].walk.found < cutoff
+        while not self.is_over and not has_found:
+            if self.is_expanded:
+                least = self.promote()
+                if self.control.poll() or not self.extend_trail():
+                    self.is_over = True
+                    return
+                self.bound = max(self.bound, min(least, self.dropped, cutoff))
+                if self.count >= wide:
+                    return
+            if not 0 < self.count <= budget:
+                self.is_over = True
+                return
+            self.nodes, budget = self.nodes + self.count, budget - self.count
+            self.expand_level(cutoff)
+            for rank in range(self.n_parts):
+                part = &self.parts[rank]
+                has_found |= part.walk.cutoff < cutoff
+                if part.found < min(cutoff, part.walk.found):
+                    self.trail.follow(part.last.parent, part.walk.solution, NULL)
+                    part.walk.solution[self.depth], part.walk.found = part.last.move, part.found
+
+    cdef bint begin(self, int64_t cutoff) noexcept nogil:
+        """The root is the one child of no level. False if there is no room for it."""
+        cdef Part* part = &self.parts[0]
         if not self.control.reserve(&part.children, self.stride):
-            return
-        for rank in range(self.n_parts):
-            self.parts[rank].walk.cutoff = cutoff
+            return False
         cdef Record* root = <Record*>part.children.data
-        root.bound = self.tree.start(root + 1, part.walk)
+        memset(root, 0, sizeof(Record))
+        part.walk.cutoff = cutoff
+        root.bound = min(self.tree.start(root + 1, part.walk), NEVER)
         part.n_children = root.bound < cutoff
-        while not self.control.poll():
-            least = self.promote()
-            if least < 0:
-                return
-            count = 0
-            for rank in range(self.n_parts):
-                part = &self.parts[rank]
-                count += part.n_parents
-                cutoff = min(cutoff, part.walk.cutoff)
-                least = min(least, part.dropped)
-            self.bound = max(self.bound, min(least, cutoff))
-            if count == 0 or self.nodes + count > budget:
-                return
-            self.nodes += count
-            for rank in range(self.n_parts):
-                part = &self.parts[rank]
-                part.walk.cutoff, part.walk.depth, part.ceiling = cutoff, self.depth, NEVER
-            self.team.run_if(count >= SMALL and not self.keeps_gil, expand, <void*>self)
-            self.team.run_if(count >= SMALL, merge, <void*>self)
-            for rank in range(self.n_parts):
-                self.trace(&self.parts[rank])
-            self.depth += 1
+        self.has_begun = self.is_expanded = True
+        return True
+
+    cdef void expand_level(self, int64_t cutoff) noexcept nogil:
+        cdef Part* part
+        cdef int rank
+        for rank in range(self.n_parts):
+            part = &self.parts[rank]
+            part.walk.cutoff, part.walk.depth, part.ceiling = cutoff, self.depth, NEVER
+        self.team.run_if(self.count >= SMALL and not self.keeps_gil, expand, <void*>self)
+        self.merge_children()
+        self.is_expanded = True
+
+    cdef void merge_children(self) noexcept nogil:
+        self.team.run_if(self.count >= SMALL, merge, <void*>self)
+
+    cdef int64_t promote(self) noexcept nogil:
+        """Make the children the next level. Returns its least bound."""
+        cdef size_t count = 0
+        cdef int rank
+        cdef Part* part
+        cdef int64_t least = NEVER
+        for rank in range(self.n_parts):
+            count += self.parts[rank].n_children
+        if count > self.width:
+            thin(self.control, self.parts, self.n_parts, self.width)
+        self.team.run_if(count >= SMALL, compact_parts, <void*>self)
+        count = 0
+        for rank in range(self.n_parts):
+            part = &self.parts[rank]
+            part.parents, part.children = part.children, part.parents
+            part.n_parents, part.n_children, part.offset = part.n_children, 0, count
+            count, part.claimed = count + part.n_parents, 0
+            least = min(least, part.least)
+        return least
+
+    cdef bint extend_trail(self) noexcept nogil:
+        """Take in the level that was just promoted. False if there is no room."""
+        cdef Part* part = &self.parts[self.n_parts - 1]
+        cdef int rank, depth = self.trail.n_levels
+        cdef size_t count = part.offset + part.n_parents
+        for rank in range(self.n_parts * self.traces):
+            if not (self.control.reserve(&self.parts[rank].path, (depth + 1) * sizeof(Move)) and
+                    self.control.reserve(&self.parts[rank].steps, (depth + 1) * sizeof(Step))):
+                return False
+        if not self.trail.add_level(count):
+            return False
+        self.depth, self.count, self.is_expanded = depth, count, False
+        for rank in range(self.n_parts):
+            self.dropped = min(self.dropped, self.parts[rank].dropped)
+        for rank in range(self.n_parts):
+            link_part(self, &self.parts[rank])
+        self.trail.tidy()
+        return True
 
     cdef void expand_state(
         self, Part* part, const void* state, uint32_t place, size_t room
@@ -154,7 +207,9 @@ cdef class Sweep:
         cdef int64_t bound
         cdef bint is_complete
         if self.traces:
-            self.trace_path(part, place)
+            walk.path = <Move*>part.path.data
+            self.trail.follow(place, <Move*>part.path.data,
+                              NULL if self.any_hook is None else <Step*>part.steps.data)
         walk.n_children = 0
         self.tree.branch(state, walk)
         for index in range(walk.n_children):
@@ -189,19 +244,6 @@ cdef class Sweep:
                 record.code = <uint32_t>hash_words(<uint64_t*>(record + 1), self.tree.key_size >> 3)
                 part.n_children += 1
 
-    cdef void trace_path(self, Part* part, size_t place) noexcept nogil:
-        cdef Move* path = <Move*>part.path.data
-        cdef int depth
-        for depth in range(self.depth, 0, -1):
-            place += (<size_t*>self.level_starts.data)[depth]
-            path[depth - 1] = (<Link*>self.links.data)[place].move
-            if self.any_hook is not None:
-                (<Step*>part.steps.data)[depth - 1] = Step(
-                    path[depth - 1].job, path[depth - 1].machine, (<int64_t*>self.ends.data)[place]
-                )
-            place = (<Link*>self.links.data)[place].parent
-        part.walk.path = path
-
     cdef int64_t consult(self, Part* part, const void* state, Move move, int64_t bound,
                          bint is_complete) noexcept nogil:
         """A child's bound once the hooks have spoken: NEVER if it is cut, or if one has failed."""
@@ -219,75 +261,8 @@ cdef class Sweep:
             part.walk.cuts[<int>BY_BOUND_HOOK] += bound >= part.walk.cutoff
         return NEVER if is_complete and self.control.poll() else bound
 
-    cdef inline int64_t true_end(self, const void* state, Move move) noexcept nogil:
+    cdef int64_t true_end(self, const void* state, Move move) noexcept nogil:
         return self.any_hook.origin + self.any_hook.divisor * self.tree.end_of(state, move)
-
-    cdef bint prepare_traces(self, size_t count) noexcept nogil:
-        """Make room for the paths to a new level of `count` states, and note their ends."""
-        cdef Record* record
-        cdef Part* part
-        cdef size_t index
-        cdef int rank
-        for rank in range(self.n_parts):
-            part = &self.parts[rank]
-            if not (self.control.reserve(&part.path, (self.depth + 1) * sizeof(Move))
-                    and self.control.reserve(&part.steps, (self.depth + 1) * sizeof(Step))):
-                return False
-            if self.any_hook is not None and self.depth:
-                if not self.control.reserve(&self.ends, (self.n_links + count) * sizeof(int64_t)):
-                    return False
-                for index in range(part.n_parents):
-                    record = parent_of(part, index)
-                    (<int64_t*>self.ends.data)[self.n_links + part.offset + index] = self.true_end(
-                        record + 1, record.link.move
-                    )
-        return True
-
-    cdef int64_t promote(self) noexcept nogil:
-        """Make the children the next level. Returns its least bound, or -1 if it cannot."""
-        cdef size_t index, count = 0
-        cdef int rank
-        cdef Part* part
-        cdef int64_t least = NEVER
-        for rank in range(self.n_parts):
-            count += self.parts[rank].n_children
-        if count > self.width:
-            thin(self.control, self.parts, self.n_parts, self.width)
-        self.team.run_if(count >= SMALL, compact_parts, <void*>self)
-        count = 0
-        for rank in range(self.n_parts):
-            part = &self.parts[rank]
-            part.parents, part.children = part.children, part.parents
-            part.n_parents, part.n_children, part.offset = part.n_children, 0, count
-            count, part.claimed = count + part.n_parents, 0
-            least = min(least, part.least)
-        if self.control.poll() or not (
-            self.control.reserve(&self.links, (self.n_links + count) * sizeof(Link))
-            and self.control.reserve(&self.level_starts, (self.depth + 1) * sizeof(size_t))
-            and (not self.traces or self.prepare_traces(count))
-        ):
-            return -1
-        (<size_t*>self.level_starts.data)[self.depth] = self.n_links
-        for rank in range(self.n_parts):
-            part = &self.parts[rank]
-            for index in range(part.n_parents):
-                (<Link*>self.links.data)[self.n_links + part.offset + index] = (
-                    parent_of(part, index).link
-                )
-        self.n_links += count
-        return least
-
-    cdef void trace(self, Part* part) noexcept nogil:
-        """Follow the links back from a part's best complete child."""
-        if part.found >= part.walk.found:
-            return
-        cdef Link link = part.last
-        cdef int depth
-        for depth in range(self.depth, -1, -1):
-            part.walk.solution[depth] = link.move
-            assert depth or link.parent == 0, "every path leads back to the root"
-            link = (<Link*>self.links.data)[(<size_t*>self.level_starts.data)[depth] + link.parent]
-        part.walk.found = part.found
 
 
 cdef void expand(void* subject, int rank, int size) noexcept nogil:
@@ -345,3 +320,14 @@ cdef void compact_parts(void* subject, int rank, int size) noexcept nogil:
     while rank < (<Sweep>subject).n_parts:
         parts[rank].least = compact((<Sweep>subject).control, &parts[rank])
         rank += size
+
+
+cdef void link_part(Sweep sweep, Part* part) noexcept nogil:
+    cdef size_t index, first = start_of(sweep.trail, sweep.depth) + part.offset
+    cdef Record* record
+    for index in range(part.n_parents):
+        record = parent_of(part, index)
+        (<Link*>sweep.trail.links.data)[first + index] = record.link
+        if sweep.any_hook is not None and sweep.depth:
+            (<int64_t*>sweep.trail.ends.data)[first + index] = sweep.true_end(record + 1,
+                                                                              record.link.move)

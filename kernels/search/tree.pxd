@@ -34,7 +34,7 @@ cdef class Tree:
     cdef readonly str space     # names what moves mean and which exchange rules they obey
     cdef readonly tuple rules   # the names of the cuts from FIRST_RULE on
     cdef readonly int n_jobs    # the length of a solution
-    cdef int max_children
+    cdef readonly int max_children
     cdef bint needs_path        # it reads Walk.path, which a sweep must then trace for each state
     cdef readonly bint can_be_firm
     cdef public bint is_firm    # a state dominates only if all that follows it can be no later

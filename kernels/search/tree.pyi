@@ -10,4 +10,7 @@ class Tree:
     key_size: Final[int]
     can_be_firm: Final[bool]
     is_firm: bool
+    max_children: Final[int]
+    @property
+    def is_portable(self) -> bool: ...
     def plan_of(self, moves: Indices) -> Indices: ...

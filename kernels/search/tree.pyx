@@ -22,6 +22,11 @@ cdef class Tree:
     def __reduce__(self):
         return rebuild, (type(self), *self.arguments)
 
+    @property
+    def is_portable(self):
+        """Whether a sweep's states make sense without their paths, and have keys to go by."""
+        return self.key_size > 0 and not self.needs_path
+
     def plan_of(self, moves):
         """The plan that a sweep's path to a leaf stands for."""
         return moves

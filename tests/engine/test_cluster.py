@@ -152,7 +152,7 @@ def test_a_lost_reply_leaves_no_trace_in_a_workers_memory(
 
     monkeypatch.setattr(cluster.Cluster, "_submit", remember)
     monkeypatch.setattr(cluster.Cluster, "_receive", lose)
-    monkeypatch.setattr(cluster, "WORKER_LIST_SECONDS", 0.01)
+    monkeypatch.setattr("bnb.engine.remote.WORKER_LIST_SECONDS", 0.01)
     instance, optimum = searched(kind, 300)
     assert_optimal(instance, solve(instance, BARE, executor=client), optimum)
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Generator
 
+import numpy as np
+
 from bnb.engine.pipeline import Stage, Stages
 from bnb.kernels.flowshop.extended import extended_network
 from bnb.kernels.flowshop.job_filter import filter_per_job
@@ -11,7 +13,9 @@ from bnb.kernels.flowshop.triples import filter_triples
 from bnb.kernels.lagrangian.job_table import table_bytes
 from bnb.kernels.lagrangian.network import PathNetwork
 from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
+from bnb.kernels.runtime.control import INFINITE
 from bnb.kernels.search.tree import Tree
+from bnb.solvers.flowshop.endings import Floors, bound_endings
 from bnb.solvers.flowshop.lags import Lags
 from bnb.solvers.flowshop.params import Rule
 from bnb.solvers.lagrangian import Ascent, PricedNetwork
@@ -30,6 +34,14 @@ class Extended(PricedNetwork[PathNetwork]):
         cutoff, pairs = min(limit, run.cutoff), run.uses(Rule.PAIRS)
         network = extended_network(labelled, self.relations, cutoff, pairs, most_arcs)
         super().__init__(run, network, lags.prices, limit)
+        self._floors: Floors | None = None
+
+    def bound_endings(self) -> None:
+        """Its prices are final from here on."""
+        floors = self.run.keep("floors", Floors(self.prices, np.empty((0, 4), np.int64)))
+        self._tree, self._floors, self.prices = None, floors, floors.prices
+        self.label()
+        bound_endings(self.run, self.params, self.network, self.relations, floors)
 
     def fix(self) -> None:
         if self.run.uses(Rule.TRIPLES):
@@ -46,11 +58,14 @@ class Extended(PricedNetwork[PathNetwork]):
     def tree(self) -> Tree:
         if self._tree is None:
             self.label()
+            reach = self.run.cutoff - self.network.bound
+            if self._floors is not None:
+                self._floors.lift(self.network)
+                self.run.raise_bound(min(self.network.bound, self.cutoff))
             fits = table_bytes(self.network) < self.run.control.spare() // 2
             per_job = fits and self.run.uses(Rule.PER_JOB_BOUNDS)
-            self._tree = PathTree(
-                self.network, self.relations, self.run.cutoff, per_job, self.blends
-            )
+            cutoff = min(self.network.bound + reach, INFINITE)
+            self._tree = PathTree(self.network, self.relations, cutoff, per_job, self.blends)
         return self._tree
 
 

@@ -19,6 +19,7 @@ class Rule(Enum):
     PAIRS = Dominance("Proposition 4, on G2's arcs")
     TRIPLES = Dominance("Proposition 5, on G2's paths")
     WINDOW = Dominance("Proposition 5, on a prefix's last jobs")
+    ENDINGS = Dominance("the dearer of two endings, whose search lifts G2's labels")
     REDUCTIONS = Dominance("trimming G1 by the jobs on a node's paths")
 
 
@@ -139,6 +140,13 @@ class Params:
     core_steps: Fraction = Fraction(3, 5)  # a job
     core_growth: tuple[float, int] = 1.5, 3  # of the slack, and of the width
     last_core_share: Fraction = Fraction(2, 3)  # of the gap: a wider one costs as much as G2
+
+    # Its endings. A unit more of the gap costs them a tenth more, and saves the proof a twentieth.
+    ending_arcs: int = 2 * 10**6  # of G2, from which they pay
+    ending_share: float = 0.33  # of the gap, at which the two balance
+    ending_starts: tuple[float, ...] = 0.7, 0.6, 0.5, 0.4  # of the jobs: the proof is widest before
+    ending_width: int = 300  # of the beam that finds the cheapest ending
+    arcs_per_ending: int = 40  # in a level: they may then take about as long as G2 did
 
     # Tentative cutoffs, each proved by dives. Small steps repeat work, and large ones overshoot.
     restricted_slack: tuple[float, float] = 2, 1.2  # under prune: typical times, and their growth

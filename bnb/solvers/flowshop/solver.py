@@ -181,6 +181,11 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
     def _prove_extended(self, core: Core) -> Stages:
         params = self.params
         extended = yield from core.extend(self.run.cutoff, params.most_arcs)
+        run, shop = self.run, self.encoding.shop
+        pays = extended.network.n_arcs > params.ending_arcs or not run.uses(Common.SHORTCUT)
+        is_free = not (shop.has_deadlines or shop.has_precedences) and self.n_jobs > 2
+        applies = pays and is_free and run.uses(Rule.ENDINGS)
+        yield Stage("endings", extended.bound_endings, applies=applies, optional=True)
         large, width = extended.network.n_arcs > params.large_network, params.last_width
         yield Stage("per-job bounds", extended.beam, width * self.n_jobs, applies=large, once=True)
         yield Stage("per-job bounds", extended.prove)

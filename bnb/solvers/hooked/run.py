@@ -192,6 +192,9 @@ class HookedRun(PlanRun):
                 self.raise_bound(min(sweep.bound, limit))
         return sweep.nodes
 
+    def _sweep_to_prove(self, tree: Tree, cutoff: int) -> None:
+        self._sweep(tree, self.widest(tree), cutoff, INFINITE)
+
     @contextmanager
     def _as_numbered(self) -> Iterator[None]:
         """Search in trees that are made for the numbering now in force."""

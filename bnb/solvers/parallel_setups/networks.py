@@ -123,7 +123,7 @@ class Network(PricedNetwork[PathNetwork]):
 
     def _widest_beam(self) -> int:
         """With weights, the incumbent may still be far too poor for a proof to begin."""
-        goes_on = self.shop.is_weighted and self.run.can_sweep
+        goes_on = self.shop.is_weighted and self.run.can_sweep and self.run.is_local
         return self.run.widest(self.tree()) if goes_on else self.params.wide_beam
 
     def _beam(self, width: int) -> Stage:

@@ -1,0 +1,124 @@
+"""A worker's side of a sweep on a Dask cluster: the shards of a level that fall to it.
+
+They stay in this object between tasks. As results of tasks they would each depend on the level
+before, and Dask would keep that whole chain, and run it again to replace one that is lost.
+"""
+
+import pickle
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb.engine.explorer import Counts, Found
+from bnb.engine.memory import default_memory_limit
+from bnb.engine.paths import Codes, encode, plan_of, sort_rows, span_of, to_tree
+from bnb.engine.tree_explorer import place_bytes
+from bnb.kernels.runtime.control import INFINITE, Control
+from bnb.kernels.search.shard import Shard
+from bnb.kernels.search.tree import Tree
+
+
+class Lost(Exception):
+    """A worker has gone, or has been made afresh without its shards."""
+
+
+class States(NamedTuple):
+    rows: NDArray[np.void]
+    table: Codes  # of their paths
+
+
+class Room(NamedTuple):
+    width: int  # of a shard, if the memory allows
+    rounds: int  # a thread holds a shard for each
+
+
+class Report(NamedTuple):
+    """All that the driver hears of a task."""
+
+    counts: Counts
+    dropped: int
+    found: Found = None
+    states: int = 0
+    least: int = INFINITE
+
+
+class Shards:
+    """A shard's key is its own for good, so a task of an abandoned level can do no harm."""
+
+    def __init__(self, memory_limit: int, merging: bool, *parts: bytes) -> None:
+        self._memory_limit, self._merging, self._parts = memory_limit, merging, parts
+        self._lock, self._tree = threading.Lock(), list[Tree]()
+        self._shards: dict[int, States] = {}
+        self._children: dict[int, list[States]] = {}  # by the key of the shard that they go to
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Shards, (self._memory_limit, self._merging, *self._parts)
+
+    def expand(self, key: int, targets: range, cutoff: int, room: Room) -> Report:
+        (rows, table), shard = self._held(key), self._begin(room)
+        del self._shards[key]
+        leaf, span = shard.expand(rows, table.shape[1], cutoff), span_of(self.tree)
+        del rows
+        for target, children in zip(targets, shard.split(len(targets)), strict=True):
+            moves = encode(children["job"], children["machine"], span)
+            paths = np.column_stack([table.take(children["parent"], axis=0), moves])
+            self._children.setdefault(target, []).append(States(children, paths))
+        found = None
+        if leaf is not None:
+            cost, parent, *move = leaf
+            found = cost, np.vstack([plan_of(table[parent], span), move]).astype(np.int32)
+        return Report(shard.take_counts(), shard.dropped, found)
+
+    def restore(self, table: Codes, targets: range, cutoff: int, room: Room) -> Report:
+        """As `expand`, but the children are the states that these paths lead to."""
+        table, shard = sort_rows(table), self._begin(room)
+        shard.restore(to_tree(table, span_of(self.tree)), cutoff)
+        for target, rows in zip(targets, shard.split(len(targets)), strict=True):
+            self._children.setdefault(target, []).append(States(rows, table[rows["parent"]]))
+        return Report({}, shard.dropped)
+
+    def hand_over(self, key: int) -> list[States]:
+        return self._children.pop(key, [])
+
+    def merge(self, key: int, n_parts: int, room: Room, *others: list[States]) -> Report:
+        parts = [part for each in (self.hand_over(key), *others) for part in each]
+        if len(parts) != n_parts:
+            raise Lost
+        shard = self._begin(room)
+        shard.merge([part.rows for part in parts])
+        table = np.concatenate([part.table for part in parts])
+        del parts
+        (rows,) = shard.split(1)
+        self._shards[key] = States(rows, table.take(rows["parent"], axis=0))
+        least = int(rows["bound"].min(initial=INFINITE))
+        return Report(shard.take_counts(), shard.dropped, None, len(rows), least)
+
+    def table_of(self, key: int, *_after: Any) -> Codes:
+        return self._held(key).table
+
+    def forget(self, before: int) -> None:
+        """What an abandoned level has left."""
+        for store in self._shards, self._children:
+            for key in [key for key in list(store) if key < before]:
+                store.pop(key, None)
+
+    @property
+    def tree(self) -> Tree:
+        with self._lock:
+            if not self._tree:
+                self._tree.append(pickle.loads(b"".join(self._parts)))
+        return self._tree[0]
+
+    def _held(self, key: int) -> States:
+        if key not in self._shards:
+            raise Lost
+        return self._shards[key]
+
+    def _begin(self, room: Room) -> Shard:
+        from distributed import get_worker
+
+        limit = min(self._memory_limit // get_worker().state.nthreads, default_memory_limit())
+        width = min(room.width, limit // room.rounds // place_bytes(self.tree))
+        return Shard(self.tree, Control(memory_limit=limit), width, self._merging)

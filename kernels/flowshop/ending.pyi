@@ -1,0 +1,19 @@
+from typing import Final
+
+from bnb.kernels.arrays import Mask, Values
+from bnb.kernels.flowshop.shop import Relations
+from bnb.kernels.lagrangian.network import PathNetwork
+from bnb.kernels.search.tree import Tree
+
+class Ending:
+    network: Final[PathNetwork]
+    optional: Final[Mask]
+    def __init__(self, whole: PathNetwork, position: int) -> None: ...
+    def floors(self, bound: int) -> Values: ...
+
+class EndingTree(Tree):
+    def __init__(
+        self, network: PathNetwork, optional: Mask, length: int, relations: Relations, cutoff: int
+    ) -> None: ...
+
+def keys_at(network: PathNetwork, position: int) -> tuple[int, Values]: ...
