@@ -7,11 +7,9 @@ worker, and the level is made again from them if a worker is lost.
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError
 from functools import partial
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,10 +18,10 @@ from bnb.engine.explorer import Counts, Found
 from bnb.engine.paths import SavedLevel, sort_rows, span_of, to_table, to_tree
 from bnb.engine.remote import MAX_LOSSES, WORKER_LIST, Remote
 from bnb.engine.run import Run
-from bnb.engine.shards import Lost, Report, Room, Shards
+from bnb.engine.shards import Lost, Report, Room, Shards, combined
 from bnb.kernels.search.tree import Tree
 
-FEWEST_STATES = 10_000  # in a shard: a smaller one is done sooner than its tasks are scheduled
+FEWEST_STATES = 30_000  # in a shard: a smaller one is done sooner than its tasks are scheduled
 ROUND_STATES, MOST_ROUNDS = 150_000, 4  # a thread takes more in rounds, which bounds its copies
 SLICE_BYTES = 2**22  # of the paths that the driver sends in one task
 MOST_GATHERED = 2**28  # bytes of paths that the driver fetches for a checkpoint
@@ -79,25 +77,28 @@ class ClusterSweep:
         placed, rounds = self._place()
         room = Room(self._width // len(placed) + 1, rounds)
         order = range(placed[0].key, placed[-1].key + 1), cutoff, room
-        expands = self._is_whole
-        sources = [(each.address, each.key) for each in self._level] if expands else []
-        sources = sources or self._tables(placed)
-        method = Shards.expand if expands else Shards.restore
-        reports = self._results(
-            [self._submit(at, method, source, *order) for at, source in sources]
-        )
-        senders, size = [address for address, _ in sources], math.ceil(len(placed) / rounds)
+        if not self._is_whole:
+            tables = self._tables(placed)
+            tasks = [(at, self._submit(at, Shards.restore, table, *order)) for at, table in tables]
+        elif len(self._level) == 1:
+            ((key, at, _),) = self._level
+            tasks = [(at, self._submit(at, Shards.descend, key, *order, budget, FEWEST_STATES))]
+        else:
+            tasks = [
+                (at, self._submit(at, Shards.expand, key, *order)) for key, at, _ in self._level
+            ]
+        reports = self._results([task for _, task in tasks])
+        senders, size = [at for at, _ in tasks], math.ceil(len(placed) / rounds)
         for first in range(0, len(placed), size):
             reports += self._merge(placed[first : first + size], senders, room)
 
-        self.nodes, self.depth = self.nodes + self.count * expands, self.depth + expands
-        self._level, self._is_whole, self._losses = placed, True, self._losses * (not expands)
-        self.count = sum(report.states for report in reports)
-        self.dropped = min(self.dropped, *(report.dropped for report in reports))
-        found = min(filter(None, (each.found for each in reports)), key=itemgetter(0), default=None)
-        least = min(cutoff if found is None else int(found[0]), *(each.least for each in reports))
-        self.bound, self.is_over = max(self.bound, min(least, self.dropped)), not self.count
-        return found, sum((Counter(report.counts) for report in reports), Counter[Any]())
+        report = combined(reports)
+        self._level, self._is_whole, self._losses = placed, True, self._losses * (not report.nodes)
+        self.nodes, self.depth, self.count = self.nodes + report.nodes, report.depth, report.states
+        self.dropped, self.is_over = min(self.dropped, report.dropped), not report.states
+        cutoff = cutoff if report.found is None else int(report.found[0])
+        self.bound = max(self.bound, min(report.least, self.dropped, cutoff))
+        return report.found, report.counts
 
     def _place(self) -> tuple[list[Placed], int]:
         """The next level's shards, and in how many rounds the threads take them."""

@@ -6,6 +6,9 @@ before, and Dask would keep that whole chain, and run it again to replace one th
 
 import pickle
 import threading
+import time
+from collections import Counter
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +21,8 @@ from bnb.engine.tree_explorer import place_bytes
 from bnb.kernels.runtime.control import INFINITE, Control
 from bnb.kernels.search.shard import Shard
 from bnb.kernels.search.tree import Tree
+
+ALONE_SECONDS = 0.5  # between reports, for a level that is all on one worker
 
 
 class Lost(Exception):
@@ -40,8 +45,17 @@ class Report(NamedTuple):
     counts: Counts
     dropped: int
     found: Found = None
-    states: int = 0
-    least: int = INFINITE
+    nodes: int = 0  # expanded
+    depth: int = 0  # of their children
+    states: int = 0  # that are left of those, once merged
+    least: int = INFINITE  # of their bounds
+
+
+def combined(reports: list[Report]) -> Report:
+    counts, dropped, found, nodes, depth, states, least = zip(*reports, strict=True)
+    best = min(filter(None, found), key=itemgetter(0), default=None)
+    total = sum(map(Counter, counts), Counter[Any]())
+    return Report(total, min(dropped), best, sum(nodes), max(depth), sum(states), min(least))
 
 
 class Shards:
@@ -69,7 +83,23 @@ class Shards:
         if leaf is not None:
             cost, parent, *move = leaf
             found = cost, np.vstack([plan_of(table[parent], span), move]).astype(np.int32)
-        return Report(shard.take_counts(), shard.dropped, found)
+        return Report(shard.take_counts(), shard.dropped, found, len(table), table.shape[1] + 1)
+
+    def descend(
+        self, key: int, targets: range, cutoff: int, room: Room, budget: int, narrow: int
+    ) -> Report:
+        """As `expand`, for a level's only shard. It goes on by itself while levels are `narrow`."""
+        report, end = self.expand(key, targets, cutoff, room), time.monotonic() + ALONE_SECONDS
+        while len(targets) == 1 and report.found is None and time.monotonic() < end:
+            if (
+                not 0
+                < len(self._children[targets[0]][0].rows)
+                <= min(narrow, budget - report.nodes)
+            ):
+                break
+            merged = self.merge(targets[0], 1, room)._replace(states=0, least=INFINITE)
+            report = combined([report, merged, self.expand(targets[0], targets, cutoff, room)])
+        return report
 
     def restore(self, table: Codes, targets: range, cutoff: int, room: Room) -> Report:
         """As `expand`, but the children are the states that these paths lead to."""
@@ -77,7 +107,7 @@ class Shards:
         shard.restore(to_tree(table, span_of(self.tree)), cutoff)
         for target, rows in zip(targets, shard.split(len(targets)), strict=True):
             self._children.setdefault(target, []).append(States(rows, table[rows["parent"]]))
-        return Report({}, shard.dropped)
+        return Report({}, shard.dropped, depth=table.shape[1])
 
     def hand_over(self, key: int) -> list[States]:
         return self._children.pop(key, [])
@@ -93,7 +123,7 @@ class Shards:
         (rows,) = shard.split(1)
         self._shards[key] = States(rows, table.take(rows["parent"], axis=0))
         least = int(rows["bound"].min(initial=INFINITE))
-        return Report(shard.take_counts(), shard.dropped, None, len(rows), least)
+        return Report(shard.take_counts(), shard.dropped, states=len(rows), least=least)
 
     def table_of(self, key: int, *_after: Any) -> Codes:
         return self._held(key).table

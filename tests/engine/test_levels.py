@@ -178,7 +178,7 @@ def test_a_level_from_a_cluster_is_saved_and_goes_on_anywhere(client, sent, tmp_
         file.write_bytes(saved)
         result = solve(instance, WITHOUT, executor=executor, checkpoint=file)
         assert_optimal(instance, result, optimum)
-        assert plain.nodes - 200 <= result.stats.nodes < plain.nodes
+        assert result.stats.nodes < plain.nodes and "search" not in result.stats.phases
 
 
 @pytest.mark.parametrize("victims", [1, 2])
