@@ -10,7 +10,7 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from bnb.kernels.flowshop.shop cimport Relations
-from bnb.kernels.flowshop.triples cimport triple_is_dominated
+from bnb.kernels.flowshop.triples cimport positions, triple_is_dominated
 from bnb.kernels.lagrangian.job_table cimport JobTable, excess_at, mask_for
 from bnb.kernels.lagrangian.network cimport (
     COST_BITS, JOB_BITS, JOB_MASK, NO_PATH, PathNetwork, own_cost, value_beside
@@ -74,12 +74,7 @@ cdef class Ending:
 
 def keys_at(PathNetwork network not None, int position):
     """G2's first node at a position, and the job and the lag of each that is there."""
-    cdef int start = 0, stop = 1, last
-    for _ in range(position + 1):
-        last = stop
-        while last < network.n_nodes and network.tail[network.first_in[last]] < stop:
-            last += 1
-        start, stop = stop, last
+    start, stop = np.searchsorted(positions(network)[:network.n_nodes - 1], [position, position + 1])
     return start, np.column_stack([network.job[start:stop], network.tag[start:stop]])
 
 

@@ -1,7 +1,11 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
 from bnb.kernels.flowshop.shop cimport Job, Relations, handicap, must_precede, next_lag
+from bnb.kernels.lagrangian.network cimport PathNetwork
 from bnb.kernels.runtime.bitset cimport contains
+
+
+cdef int32_t[::1] positions(PathNetwork network)
 
 
 cdef inline int64_t cost_of_three(const Job* one, const Job* two, const Job* three, int64_t lag,

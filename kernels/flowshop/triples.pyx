@@ -1,9 +1,9 @@
 """Three-job filtering of the extended network."""
 
 cimport cython
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport uint8_t
 
-from bnb.kernels.lagrangian.network cimport PathNetwork, own_cost, value_beside
+from bnb.kernels.lagrangian.network cimport own_cost, value_beside
 from bnb.kernels.runtime.base cimport atomic_add
 
 import numpy as np
@@ -24,6 +24,16 @@ def filter_triples(PathNetwork network not None, Relations relations not None, p
     network.keep(triples.kept)
 
 
+cdef int32_t[::1] positions(PathNetwork network):
+    """Of G2's nodes, each of which must have an arc into it."""
+    cdef int32_t[::1] position = network.control.array(network.n_nodes, np.int32)
+    cdef int node
+    position[0] = -1
+    for node in range(1, network.n_nodes - 1):
+        position[node] = position[network.tail[network.first_in[node]]] + 1
+    return position
+
+
 @cython.final
 cdef class Triples:
     cdef PathNetwork network
@@ -35,11 +45,7 @@ cdef class Triples:
     def __init__(self, PathNetwork network, Relations relations, int64_t cutoff):
         self.network, self.relations, self.allowance = network, relations, network.allowance(cutoff)
         self.kept = network.control.array(network.n_arcs + 1, np.uint8)
-        self.position = network.control.array(network.n_nodes, np.int32)
-        cdef int node
-        self.position[0] = -1
-        for node in range(1, network.n_nodes - 1):
-            self.position[node] = self.position[network.tail[network.first_in[node]]] + 1
+        self.position = positions(network)
 
     cdef bint is_viable(self, int one, int two, int three) noexcept nogil:
         cdef const int32_t* job = &self.network.job[0]

@@ -15,6 +15,7 @@ from tests.support import STRATEGIES, assert_optimal, assert_sound, encode, solv
 
 METHODS = ("auto", "bb1", "bb2", "gharbi")
 RULES = {"precedence", "rival", "window", "memory", "pairs", "triples", "reductions"}
+RULES |= {"splitting", "endings"}
 BOUNDS = {"blend", "prices", "fixing", "per-job bounds"}
 BARE = {"heuristic", "shortcut", "smoothing", "presolve"}
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,11 +10,12 @@ from bnb.engine.pipeline import Stage, Stages
 from bnb.kernels.flowshop.extended import extended_network
 from bnb.kernels.flowshop.job_filter import filter_per_job
 from bnb.kernels.flowshop.path_tree import PathTree
+from bnb.kernels.flowshop.splitting import split_nodes
 from bnb.kernels.flowshop.triples import filter_triples
 from bnb.kernels.lagrangian.job_table import table_bytes
 from bnb.kernels.lagrangian.network import PathNetwork
 from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
-from bnb.kernels.runtime.control import INFINITE
+from bnb.kernels.runtime.control import INFINITE, TooLarge
 from bnb.kernels.search.tree import Tree
 from bnb.solvers.flowshop.endings import Floors, bound_endings
 from bnb.solvers.flowshop.lags import Lags
@@ -49,6 +51,22 @@ class Extended(PricedNetwork[PathNetwork]):
             filter_triples(self.network, self.relations, self.prices, self.cutoff)
         else:
             super().fix()
+
+    def split(self) -> None:
+        """Until no dominated triple is on a path near the cheapest, or it has grown enough."""
+        params, room = self.params, self.run.control.spare() // self.params.bytes_per_arc
+        most_arcs = min(
+            int(params.split_growth * self.network.n_arcs) + len(self.prices) ** 2, room
+        )
+        with suppress(TooLarge):
+            for _ in range(params.splittings):
+                self._tree = None
+                self.label()
+                bound = self.network.bound
+                near = bound + 1 + int(params.split_share * (self.cutoff - bound))
+                if (split := split_nodes(self.network, self.relations, near, most_arcs)) is None:
+                    return
+                self.network = split
 
     def fix_per_job(self) -> None:
         self._tree = None

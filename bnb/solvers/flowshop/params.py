@@ -18,6 +18,7 @@ class Rule(Enum):
     RIVAL = Dominance("Propositions 2 and 3")
     PAIRS = Dominance("Proposition 4, on G2's arcs")
     TRIPLES = Dominance("Proposition 5, on G2's paths")
+    SPLITTING = Dominance("the same, on its cheapest paths, by copies of their nodes")
     WINDOW = Dominance("Proposition 5, on a prefix's last jobs")
     ENDINGS = Dominance("the dearer of two endings, whose search lifts G2's labels")
     REDUCTIONS = Dominance("trimming G1 by the jobs on a node's paths")
@@ -127,24 +128,26 @@ class Params:
     most_coarse_arcs: int = 10**6  # over rounded lags it either is small or explodes
     bytes_per_arc: int = 20  # at the peak of building and filtering
     large_network: int = 10**7  # arcs: one more beam then pays, as each unit of gap counts
-    last_width: int = 100  # a job
+    last_width: int = 40  # a job
     borrowed_shares: tuple[float, ...] = 1, 0.9, 0.7, 0.4, 0  # of the way to the core's prices
 
     # Its core: the arcs of least slack, which give its prices cheaply.
     core_lag_arcs: int = 15  # for each pair of jobs
     least_core_slack: float = 1.2  # typical times: a narrower core holds no good order,
     most_core_excess: int = 2  # unless it still has so many times too many arcs
-    core_arcs: tuple[int, int] = 20, 10**5  # allowed for each state of its beam, and on top
-    core_width: int = 20  # a job
+    core_arcs: tuple[int, int] = 50, 10**5  # allowed for each state of its beam, and on top
+    core_width: int = 8  # a job
     core_step: float = 10  # times G1's last step, which has shrunk too far for a new network
     core_steps: Fraction = Fraction(3, 5)  # a job
     core_growth: tuple[float, int] = 1.5, 3  # of the slack, and of the width
-    last_core_share: Fraction = Fraction(2, 3)  # of the gap: a wider one costs as much as G2
+    last_core_share: Fraction = Fraction(
+        9, 20
+    )  # of the gap: a wider one costs more than it saves G2
 
     # Its endings. A unit more of the gap costs them a tenth more, and saves the proof a twentieth.
     ending_arcs: int = 2 * 10**6  # of G2, from which they pay
     ending_share: float = 0.33  # of the gap, at which the two balance
-    ending_starts: tuple[float, ...] = 0.7, 0.6, 0.5, 0.4  # of the jobs: the proof is widest before
+    ending_starts: tuple[float, ...] = 0.6, 0.42  # of the jobs: the proof is widest before
     ending_width: int = 300  # of the beam that finds the cheapest ending
     arcs_per_ending: int = 40  # in a level: they may then take about as long as G2 did
 
@@ -157,3 +160,6 @@ class Params:
     published_shares: tuple[int, ...] = 2, 3, 4, 5  # of the gap, in fifths
     published_ascent: tuple[float, int] = 0.3, 4  # on G2: the step and the patience
     published_filterings: int = 4  # of G2, each followed by a step for every other job
+    splittings: int = 3  # after each, as one lays bare the next cheapest paths
+    split_share: float = 0.05  # of the gap: how near the cheapest a path must be
+    split_growth: float = 1.5  # of the arcs, at most, in all of those

@@ -224,6 +224,7 @@ class FlowshopSolver(Solver[FlowshopEncoding]):
             for _ in range(params.published_filterings):
                 yield Stage("filtering", extended.fix)
                 yield Stage("extended prices", extended.price, method, self.n_jobs // 2)
+                yield Stage("splitting", extended.split, applies=run.uses(Rule.SPLITTING))
             yield Stage("filtering", extended.fix_per_job)
             prices = extended.prices
             yield Stage("per-job bounds", lambda: run.search(extended.tree(), cutoff))

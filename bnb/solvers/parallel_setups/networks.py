@@ -62,6 +62,23 @@ class Network(PricedNetwork[PathNetwork]):
         super().__init__(run, *source.network_under(limit, arcs), limit)
         self.local_search = pricing.local_search
         self._source_method, self._families = source.method, pricing.families
+        self._source_bound = source.bound
+
+    @property
+    def _is_far(self) -> bool:
+        """Whether the gap is too large for a proof to begin with."""
+        gap = self.run.cutoff - self._source_bound
+        return gap > self.params.beam_gap * self.local_search.small_cost
+
+    @property
+    def _first_width(self) -> int:
+        params = self.params
+        width = params.first_beam_passes * self.network.n_arcs // self._state_work
+        return max(min(width, params.wide_beam) if self._is_far else width, params.narrow_beam)
+
+    @property
+    def _state_work(self) -> int:
+        return self.params.arcs_per_state * self.shop.n_machines
 
     def tree(self) -> Tree:
         if self._tree is None:
@@ -71,12 +88,12 @@ class Network(PricedNetwork[PathNetwork]):
         return self._tree
 
     def search(self, is_largest: bool) -> Stages:
-        """A network that a wider one will replace gets one narrow beam, and the others a proof.
+        """A network that a wider one will replace gets one beam, and the others a proof.
 
         Under a prune hook all get a proof, as they hold the schedules most worth asking about.
         """
         if self.limit < self.run.cutoff and not is_largest:
-            yield self._beam(self.params.narrow_beam)
+            yield self._beam(self._first_width if self._is_far else self.params.narrow_beam)
             if self.limit < self.run.cutoff and not self.run.restricted:
                 return
         yield from self._narrow_down()
@@ -86,8 +103,7 @@ class Network(PricedNetwork[PathNetwork]):
     def _narrow_down(self) -> Stages:
         """Beams of rising width, each followed by as much work on the prices."""
         run, params, network = self.run, self.params, self.network
-        state_work = params.arcs_per_state * self.shop.n_machines
-        width = max(params.first_beam_passes * network.n_arcs // state_work, params.narrow_beam)
+        state_work, width = self._state_work, self._first_width
         steps = self.shop.n_jobs + params.stride
         start = Ascent(self.prices, self._source_method.step)
         ascent = run.keep(f"network {self.limit}", start)
@@ -97,14 +113,20 @@ class Network(PricedNetwork[PathNetwork]):
             self.fix()
 
         def reprice() -> None:
+            before = max(method.value, self._source_method.value)
             self.price(method, steps)
             run.control.check()
+            ascent.converged = method.value - before < params.repricing_stall * (
+                self.cutoff - before
+            )
             ascent.prices, ascent.step = self.prices, method.step
             ascent.steps += steps
             self.fix()
 
         def may_reprice() -> bool:
-            return self.is_open and ascent.steps < params.repricings * steps
+            return (
+                self.is_open and not ascent.converged and ascent.steps < params.repricings * steps
+            )
 
         spent = state_work * self.expanded
         while self.is_open and not run.hooked and width <= self._widest_beam():
@@ -122,8 +144,10 @@ class Network(PricedNetwork[PathNetwork]):
             reprice()
 
     def _widest_beam(self) -> int:
-        """With weights, the incumbent may still be far too poor for a proof to begin."""
-        goes_on = self.shop.is_weighted and self.run.can_sweep and self.run.is_local
+        """A proof under a poor incumbent may never end, and yields nothing better meanwhile."""
+        goes_on = (
+            (self.shop.is_weighted or self._is_far) and self.run.can_sweep and self.run.is_local
+        )
         return self.run.widest(self.tree()) if goes_on else self.params.wide_beam
 
     def _beam(self, width: int) -> Stage:

@@ -126,6 +126,8 @@ class Params:
     arcs_per_state: int = 700  # and machine: priced in the time that a beam expands one state
     first_beam_passes: int = 4  # over the network's arcs: what a level of the first beam may cost
     moves_per_state: int = 3  # of the annealing between beams, which miss more with weights
+    beam_gap: float = 5  # durations: with a larger gap, beams do more for both sides than prices
+    repricing_stall: float = 0.03  # of the gap: a repricing that gains less is the last
     repricings: int = 6  # of a network, after which its prices have settled
 
     # The network by place.
