@@ -238,7 +238,7 @@ class PlanRun(KernelRun):
     def _take_leaf(self, tree: Tree, cost: float, moves: Plan) -> None:
         plan = tree.plan_of(moves)
         assert cost == self.encoding.cost(plan), "a leaf's bound is its cost"
-        self.offer(plan)
+        self.record(cost, plan.copy())
 
     def _run_sweep(self, sweep: Sweep, cutoff: int) -> tuple[int, Plan] | None:
         found, counts = sweep.run(cutoff, self.nodes_left())

@@ -7,6 +7,8 @@ from bnb.kernels.runtime.control cimport Control
 
 import numpy as np
 
+MACHINE = np.dtype("i8,i4,u2,u2")  # as the struct
+
 
 cdef struct Choice:
     int64_t priority, start
@@ -72,7 +74,7 @@ cdef int64_t dispatch(Shop shop, PriorityRule rule, Machine* machines, uint64_t*
 
 
 cdef Machine[::1] idle_machines(Shop shop):
-    cdef Machine[::1] machines = np.zeros(shop.n_machines, "i8,i4,u2,u2")
+    cdef Machine[::1] machines = np.zeros(shop.n_machines, MACHINE)
     cdef int number
     for number in range(shop.n_machines):
         machines[number] = Machine(IDLE, 0, shop.n_jobs, number)

@@ -10,6 +10,7 @@ class ListTree(PrefixTree):
         fs_active: bool,
         swaps: bool = True,
         complete: bool = False,
+        queues: bool = False,
     ) -> None: ...
 
 def obeys_triangle(shop: Shop, control: Control, with_lengths: bool = False) -> bool: ...

@@ -32,17 +32,17 @@ cdef class ListTree(PrefixTree):
 
     Such lists reach a best completion of every prefix (Schutten, 1996), whatever the setups.
     `fs_active` needs the triangle inequality. `complete` runs PRTS from every node. Both are for
-    total completion time.
+    total completion time. `queues` tries a second bound first, which suits few jobs.
     """
 
     cdef RestBound relaxation
-    cdef bint fs_active, swaps, complete
+    cdef bint fs_active, swaps, complete, queues
 
     def __init__(self, RestBound relaxation not None, bint fs_active, bint swaps=True,
-                 bint complete=False):
+                 bint complete=False, bint queues=False):
         cdef Shop shop = relaxation.shop
         self.lay_out(shop, 0, sizeof(History) + (shop.n_machines - 1) * sizeof(Machine))
-        self.relaxation = relaxation
+        self.relaxation, self.queues = relaxation, queues
         self.fs_active, self.swaps, self.complete = fs_active, swaps, complete
         self.rules, self.needs_path = ("FS-active", "swap"), complete
         self.max_children = shop.n_jobs
@@ -87,10 +87,14 @@ cdef class ListTree(PrefixTree):
 
     cdef int64_t bound(self, const void* state, Walk* walk) noexcept nogil:
         # No setup is added to the first free time: a chain of short jobs might undercut it.
-        return prefix_of(self, state).cost + self.relaxation.of_rest(
-            <const uint64_t*>state, max(machines_of(self, state)[0].free, 0),
-            walk.scratch + 2 * self.state_size
-        )
+        cdef const Machine* machines = machines_of(self, state)
+        cdef const uint64_t* placed = <const uint64_t*>state
+        cdef char* scratch = walk.scratch + 2 * self.state_size
+        cdef int64_t cost = prefix_of(self, state).cost
+        cdef int64_t rest = self.relaxation.of_queue(placed, machines, scratch) if self.queues else 0
+        if cost + rest < walk.cutoff:
+            rest = max(rest, self.relaxation.of_rest(placed, max(machines[0].free, 0), scratch))
+        return cost + rest
 
     cdef bint is_inactive(self, const void* state, int job, const Machine* machine) noexcept nogil:
         """Theorem 2: swapping `job` with the machine's last would be cheaper, and delay nothing."""

@@ -53,6 +53,11 @@ cdef class RestBound:
         """A bound on the cost of the jobs not placed, if none starts before `now`."""
         return 0
 
+    cdef int64_t of_queue(self, const uint64_t* placed, const Machine* machines,
+                          char* scratch) noexcept nogil:
+        """Another, from when each machine is free. It takes time in jobs times machines."""
+        return 0
+
 
 @cython.final
 cdef class PreemptiveBound(RestBound):
@@ -107,6 +112,27 @@ cdef class PreemptiveBound(RestBound):
             if fraction > NEVER:
                 total, fraction = total + fraction // speed, fraction % speed
         return total + ceil_div(fraction, speed)
+
+    cdef int64_t of_queue(self, const uint64_t* placed, const Machine* machines,
+                          char* scratch) noexcept nogil:
+        """Shortest first on the first free machine is best, if releases hold up only first jobs."""
+        cdef int64_t* free = <int64_t*>scratch
+        cdef int index, job, place, count = 0
+        cdef int64_t end, total = 0
+        for index in range(self.shop.n_jobs):
+            job = self.by_release[index]
+            if count < self.shop.n_machines and not contains(placed, job):
+                free[count] = max(machines[count].free, self.shop.release[job])
+                count += 1
+        for index in range(self.shop.n_jobs):
+            job = self.by_length[index]
+            if not contains(placed, job):
+                total += free[0] + self.shop.processing[job]
+                end, place = free[0] + self.length[job], 1
+                while place < count and free[place] < end:
+                    free[place - 1], place = free[place], place + 1
+                free[place - 1] = end
+        return total
 
 
 cdef struct Ratio:

@@ -78,6 +78,8 @@ def test_endings_do_lift_it(monkeypatch):
 
 
 def test_splitting_lifts_it_too(monkeypatch):
+    params = replace(FlowshopSolver.params, splittings=30, split_share=0.3, split_growth=20)
+    monkeypatch.setattr(FlowshopSolver, "params", params)
     assert largest_gain(monkeypatch, "split", uniform(40, seed=1), "bb2") > 0
 
 

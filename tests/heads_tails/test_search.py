@@ -38,7 +38,8 @@ def test_each_rule_alone_keeps_the_optimum(rule, instance):
 
 
 @pytest.mark.parametrize(
-    "without", [(), {"heuristic", "bounds"}, SEARCH_ONLY, {*SEARCH_ONLY, "carlier", "packing"}]
+    "without",
+    [(), {"shortcut"}, {"heuristic", "bounds"}, SEARCH_ONLY, {*SEARCH_ONLY, "carlier", "packing"}],
 )
 @settings(max_examples=150)
 @given(instance=ANY_KIND, strategy=st.sampled_from(STRATEGIES), threads=st.sampled_from((1, 1, 2)))

@@ -9,8 +9,9 @@ from bnb.kernels.parallel_setups.dispatch import PriorityRule, by_rule
 from bnb.kernels.parallel_setups.list_tree import obeys_triangle
 from bnb.kernels.runtime.control import Control
 from bnb.problems.parallel_setups import uniform
+from bnb.solvers.encoding import plan_of
 from tests.parallel_setups.support import REFERENCE, SEARCH_ONLY, instances, optimum
-from tests.support import STRATEGIES, assert_optimal, encode, label, solve
+from tests.support import STRATEGIES, assert_optimal, encode, label, solve, start
 
 RULES = {"FS-active", "swap", "memory"}
 
@@ -25,6 +26,21 @@ def without_setups(machines, release, processing):
 def test_rules_keep_an_optimum(rules, instance):
     result = solve(instance, SEARCH_ONLY | RULES - rules, method="nessah")
     assert_optimal(instance, result, optimum(instance))
+
+
+@pytest.mark.parametrize("rules", [set(), RULES], ids=label)
+@settings(max_examples=150)
+@given(instances(max_jobs=7))
+def test_the_queue_keeps_an_optimum_just_below_the_cutoff(rules, instance):
+    run, best = start(instance, SEARCH_ONLY | {"network"} | RULES - rules), optimum(instance)
+    run.record(run.encoding.scale.scaled_cost(best) + 1, plan_of(np.arange(instance.n_jobs)))
+    assert_optimal(instance, run.execute(), best)
+
+
+def test_the_queue_cuts():
+    instance, without = uniform(10, 3), SEARCH_ONLY | {"network"}
+    nodes = [solve(instance, without | more).stats.nodes for more in (set(), {"queue"})]
+    assert 1.5 * nodes[0] < nodes[1]
 
 
 @pytest.mark.parametrize("rule", sorted(RULES))

@@ -23,6 +23,8 @@ class Params:
     first_work_per_job: int = 500  # on top, so that a turn gets past its setting up
     opening_work: int = 2 * 10**7  # for JPPB, which is quadratic in full
     sizes_refined: int = 3  # subsets of the longest jobs that get their own heads and tails
+    few_jobs: int = 12  # they are then swept in less time than the quick bounds take
+    few_widths: tuple[int, ...] = 8, 500  # of a beam for a schedule, and of one for the proof
 
     # Local search.
     failures: int = 2  # targets missed in a turn, before it ends

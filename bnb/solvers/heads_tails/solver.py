@@ -5,6 +5,7 @@ import numpy as np
 from bnb.engine.pipeline import Rounds, Stage, Stages, Turn
 from bnb.kernels.heads_tails.full_tree import FullTree
 from bnb.kernels.heads_tails.jackson import list_schedule
+from bnb.kernels.heads_tails.list_tree import ListTree
 from bnb.kernels.heads_tails.loads import MOST_JOBS
 from bnb.kernels.heads_tails.subset_sum import MOST_ITEMS, bytes_for, fullest_subset
 from bnb.kernels.search.tree import Tree
@@ -41,6 +42,9 @@ class HeadsTailsSolver(Solver[HeadsTailsEncoding]):
         run, params, jobs = self.run, self.params, self.encoding.jobs
         self.local_search = LocalSearch(run, params, jobs)
         run.offer(self.local_search.plan, repair=False)
+        is_quick = jobs.count <= params.few_jobs and not run.hooked
+        is_quick = is_quick and run.uses(Common.SHORTCUT) and run.uses(Common.HEURISTIC)
+        yield Stage("trees", self._sweep, applies=is_quick, once=True)
         yield Stage("bounds", self._bound, applies=run.uses(Rule.BOUNDS), once=True)
 
         self.path_bound = PathBound(run, params, jobs)
@@ -91,6 +95,13 @@ class HeadsTailsSolver(Solver[HeadsTailsEncoding]):
             Turn("trees", solver.dive),
         ]
         yield Rounds(turns, work)
+
+    def _sweep(self) -> None:
+        run = self.run
+        rules = run.uses(Rule.IDLE_TIME), run.uses(Rule.EQUAL_LENGTH)
+        tree = ListTree(self.encoding.jobs, run.lower_bound, None, *rules)
+        for width in self.params.few_widths:
+            run.sweep(tree, width)
 
     def _bound(self) -> None:
         for bound in opening_bounds(self.encoding.jobs, self.params, self.run.control):

@@ -12,6 +12,7 @@ from bnb.solvers.rules import Dominance
 
 class Rule(Enum):
     ROOT_BOUND = "the bounds that need no prices"
+    QUEUE = "shortest first from when the machines are free, at the nodes of a list"
     TRANSPORT = "the worth of machine time, with weights or due dates"
     NETWORK = "the grid, and the networks built from it"
     TIMELINE = "the grid with one label a tick, where there are no setups"
@@ -30,6 +31,8 @@ class Rule(Enum):
 class Params:
     # The paper's lists.
     few_jobs: int = 10  # they are then swept in less time than annealing would take
+    list_beam: int = 3  # the width of a first sweep, for a schedule
+    most_queued: int = 100  # jobs: with more, the queue's bound adds little to the preemptive one
     list_work_per_cell: int = 8  # of the grid: what a sweep, at jobs**3 for each place, may cost
     least_list_width: int = 2  # a job: a narrower sweep of them proves nothing
     most_rule_work: int = 10**9  # beyond, annealing uses the time better than a priority rule

@@ -69,10 +69,10 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
 
     def _auto(self) -> Stages:
         run, params, n_jobs, shop = self.run, self.params, self.n_jobs, self.encoding.shop
+        if n_jobs <= params.few_jobs:
+            yield self._sweep(self._swept_tree, params.list_beam, params.wide_beam)
         if n_jobs**2 * shop.n_machines <= params.most_rule_work and not shop.is_weighted:
             yield self._priority_rule(PriorityRule.PRTF)
-        if n_jobs <= params.few_jobs:
-            yield self._sweep(self._unpriced_tree, params.wide_beam)
         local_search, smooths = LocalSearch(run, params, self.encoding, self.plan), self._smooths()
         if smooths and not local_search.setups_decide:  # its beams will do far better
             local_search.moves = min(local_search.moves, params.moves_before_smoothing)
@@ -87,7 +87,7 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
             # With few jobs or long waits, lists may be done in a fraction of the grid's time.
             width = params.list_work_per_cell * pricing.cells // n_jobs**3
             if width >= params.least_list_width * n_jobs:
-                yield self._sweep(self._unpriced_tree, min(width, params.wide_beam))
+                yield self._sweep(self._swept_tree, min(width, params.wide_beam))
             yield routes.by_time(pricing)
             del pricing  # and with it the grid
 
@@ -182,14 +182,20 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         applies = self.run.uses(Common.HEURISTIC)
         return Stage("priority rules", dispatch, rule, applies=applies, once=True)
 
-    def _sweep(self, tree: Callable[[], Tree], width: int) -> Stage:
+    def _sweep(self, tree: Callable[[], Tree], *widths: int) -> Stage:
         def sweep() -> None:
-            self.run.sweep(tree(), width)
+            made = tree()
+            for width in widths:
+                self.run.sweep(made, width)
 
         applies = self.run.uses(Common.SHORTCUT) and not self.run.hooked
         return Stage("bounds", sweep, applies=applies, once=True)
 
-    def _unpriced_tree(self) -> Tree:
+    def _swept_tree(self) -> Tree:
+        """A sweep's own dominance finds the better swaps at less cost."""
+        return self._unpriced_tree(swaps=False)
+
+    def _unpriced_tree(self, swaps: bool = True) -> Tree:
         run = self.run
         if run.restricted:  # lists miss schedules that a hook may prefer
             return PlainTree(self.relaxation)
@@ -197,4 +203,6 @@ class ParallelSetupsSolver(Solver[ParallelSetupsEncoding]):
         fs_active = run.uses(Rule.FS_ACTIVE) and not shop.is_weighted
         fs_active = fs_active and obeys_triangle(shop, run.control)
         completes = self.method == "nessah" and run.uses(Common.HEURISTIC)
-        return ListTree(self.relaxation, fs_active, run.uses(Rule.SWAP), completes)
+        queues = self.method == "auto" and self.n_jobs <= self.params.most_queued
+        rules = fs_active, swaps and run.uses(Rule.SWAP), completes, queues and run.uses(Rule.QUEUE)
+        return ListTree(self.relaxation, *rules)
