@@ -74,7 +74,8 @@ cdef class Ending:
 
 def keys_at(PathNetwork network not None, int position):
     """G2's first node at a position, and the job and the lag of each that is there."""
-    start, stop = np.searchsorted(positions(network)[:network.n_nodes - 1], [position, position + 1])
+    inner = positions(network)[:network.n_nodes - 1]
+    start, stop = np.searchsorted(inner, [position, position + 1])
     return start, np.column_stack([network.job[start:stop], network.tag[start:stop]])
 
 

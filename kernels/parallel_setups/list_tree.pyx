@@ -90,8 +90,9 @@ cdef class ListTree(PrefixTree):
         cdef const Machine* machines = machines_of(self, state)
         cdef const uint64_t* placed = <const uint64_t*>state
         cdef char* scratch = walk.scratch + 2 * self.state_size
-        cdef int64_t cost = prefix_of(self, state).cost
-        cdef int64_t rest = self.relaxation.of_queue(placed, machines, scratch) if self.queues else 0
+        cdef int64_t cost = prefix_of(self, state).cost, rest = 0
+        if self.queues:
+            rest = self.relaxation.of_queue(placed, machines, scratch)
         if cost + rest < walk.cutoff:
             rest = max(rest, self.relaxation.of_rest(placed, max(machines[0].free, 0), scratch))
         return cost + rest
