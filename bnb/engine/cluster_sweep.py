@@ -47,7 +47,7 @@ class ClusterSweep:
         self._holders: dict[str, Any] = {}
         self._pending: list[Any] = []
         self._next_key, self._questions = 0, itertools.count()
-        self._losses, self._next_gather = 0, 0.0
+        self._losses, self._deepest, self._next_gather = 0, saved.depth, 0.0
 
     def advance(self, cutoff: int, budget: int, wide: int) -> tuple[Found, Counts]:
         """One level, or the same one again after a loss."""
@@ -93,7 +93,9 @@ class ClusterSweep:
             reports += self._merge(placed[first : first + size], senders, room)
 
         report = combined(reports)
-        self._level, self._is_whole, self._losses = placed, True, self._losses * (not report.nodes)
+        self._level, self._is_whole = placed, True
+        if report.depth > self._deepest:  # levels that are only done again prove no recovery
+            self._deepest, self._losses = report.depth, 0
         self.nodes, self.depth, self.count = self.nodes + report.nodes, report.depth, report.states
         self.dropped, self.is_over = min(self.dropped, report.dropped), not report.states
         cutoff = cutoff if report.found is None else int(report.found[0])

@@ -59,7 +59,7 @@ class Run(ABC):
         self.exhausted = False  # no solution below `objective` is left anywhere
 
         self.nodes = 0
-        self.dived = 0  # the nodes and levels that a checkpoint can go on from
+        self.dived = 0  # the nodes and sweeps that a checkpoint can go on from
         self.cuts: Counter[str] = Counter()
         self._hook_counts: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(int))
         self.warnings: list[str] = []  # for the caller, once the run is over

@@ -226,11 +226,12 @@ class PlanRun(KernelRun):
             levels = Levels(self, tree, INFINITE, self.uses(Common.MEMORY), level)
             if saved:
                 saved.follow(self, levels, cutoff)
+                self.dived += (
+                    1  # it counts its own shortfalls, so the stage around it is not blamed
+                )
             while not levels.is_over:
-                depth = levels.depth
                 if (found := levels.advance(min(cutoff, self.cutoff))) is not None:
                     self._take_leaf(tree, *found)
-                self.dived += bool(saved) and levels.depth > depth
                 self.raise_bound(levels.bound)
         if checkpoint and not levels.wants_nodes:
             checkpoint.sweep = None

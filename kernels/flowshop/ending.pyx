@@ -67,7 +67,7 @@ cdef class Ending:
 
     def floors(self, int64_t bound):
         """If no ending is below `bound`: the rows of a Floors."""
-        least = to_fixed(bound - 1, self.network.precision) + self.network.total_price
+        least = to_fixed(max(bound - 1, 0), self.network.precision) + self.network.total_price
         return np.column_stack([np.full(len(self.keys), self.position), self.keys,
                                 least - self.opening])
 
