@@ -30,7 +30,7 @@ class Levels:
         self._width, self._room = width, min(width, run.sweep_room() // place_bytes(tree))
         self._sweep: Sweep | ClusterSweep = Sweep(tree, run.team, self._room, merging)
         self._to_resume = saved
-        self.bound, self.nodes = 0, 0
+        self.bound = 0
 
     @property
     def is_over(self) -> bool:
@@ -64,7 +64,6 @@ class Levels:
         before = self._sweep.nodes
         found, counts = self._sweep.advance(cutoff, run.nodes_left(), PAUSE_WIDTH)
         self.bound = max(self.bound, self._sweep.bound)
-        self.nodes += self._sweep.nodes - before
         run.nodes += self._sweep.nodes - before
         run.count(counts)
         return found
@@ -85,7 +84,5 @@ class Levels:
             try:
                 replay(sweep, saved.paths, cutoff, saved.dropped)
             except MemoryError:  # it was saved by a run with more
-                self._sweep, self._saved = (
-                    Sweep(self._tree, run.team, self._room, self._merging),
-                    None,
-                )
+                self._sweep = Sweep(self._tree, run.team, self._room, self._merging)
+                self._saved = None

@@ -226,9 +226,8 @@ class PlanRun(KernelRun):
             levels = Levels(self, tree, INFINITE, self.uses(Common.MEMORY), level)
             if saved:
                 saved.follow(self, levels, cutoff)
-                self.dived += (
-                    1  # it counts its own shortfalls, so the stage around it is not blamed
-                )
+                # It counts its own shortfalls, so the stage around it is not blamed.
+                self.dived += 1
             while not levels.is_over:
                 if (found := levels.advance(min(cutoff, self.cutoff))) is not None:
                     self._take_leaf(tree, *found)

@@ -140,9 +140,7 @@ class Params:
     core_step: float = 10  # times G1's last step, which has shrunk too far for a new network
     core_steps: Fraction = Fraction(3, 5)  # a job
     core_growth: tuple[float, int] = 1.5, 3  # of the slack, and of the width
-    last_core_share: Fraction = Fraction(
-        9, 20
-    )  # of the gap: a wider one costs more than it saves G2
+    last_core_share: Fraction = Fraction(9, 20)  # of the gap: a wider one costs more than it saves
 
     # Its endings. A unit more of the gap costs them a tenth more, and saves the proof a twentieth.
     ending_arcs: int = 2 * 10**6  # of G2, from which they pay
