@@ -8,7 +8,9 @@ import time
 
 from ortools.sat.python import cp_model
 
-from bench.sheet import Measurement
+from bench.sheet import Measurement, summary
+
+PAIRED_HEADER = "Proved", "Mean s", "CP-SAT proved", "Mean s", "Matched our cost"
 
 
 def solve(model: cp_model.CpModel, time_limit: float) -> Measurement:
@@ -28,6 +30,15 @@ def solve(model: cp_model.CpModel, time_limit: float) -> Measurement:
         "lower_bound": math.floor(solver.best_objective_bound) if found else 0,
         "seconds": seconds,
     }
+
+
+def paired_cells(pairs: list[tuple[Measurement, Measurement]]) -> list[object]:
+    """Those of PAIRED_HEADER, from our run and CP-SAT's on each instance."""
+    for pair in pairs:
+        check_agreement(*pair)
+    ours, peers = map(summary, zip(*pairs, strict=True))
+    matched = sum(one["objective"] == other["objective"] for one, other in pairs)
+    return [*ours[:2], *peers[:2], f"{matched}/{len(pairs)}"]
 
 
 def check_agreement(*runs: Measurement) -> None:

@@ -7,7 +7,7 @@ from ortools.sat.python import cp_model
 
 import bnb
 from bench import cpsat, shops
-from bench.sheet import Measurement, Sheet, summary
+from bench.sheet import Measurement, Sheet
 
 TIME_LIMIT = 10
 MACHINES = {"flowshop": 2, "heads-tails": 4, "parallel-setups": 3}
@@ -112,12 +112,9 @@ def peers(sheet: Sheet) -> None:
             key = f"{problem} n{n_jobs} {' '.join(kinds)} s{seed}"
             ours = sheet.solve(key, instance, time_limit=TIME_LIMIT)
             pairs.append((ours, sheet.measure(f"{key} cp-sat", partial(on_cpsat, instance))))
-            cpsat.check_agreement(*pairs[-1])
-        (proved, mean, _), (peer_proved, peer_mean, _) = map(summary, zip(*pairs, strict=True))
-        matched = sum(peer["objective"] == ours["objective"] for ours, peer in pairs)
-        return [problem, n_jobs, proved, mean, peer_proved, peer_mean, f"{matched}/{len(pairs)}"]
+        return [problem, n_jobs, *cpsat.paired_cells(pairs)]
 
-    header = ["Problem", "Jobs", "Proved", "Mean s", "CP-SAT proved", "Mean s", "Matched our cost"]
+    header = ["Problem", "Jobs", *cpsat.PAIRED_HEADER]
     sheet.show(header, (row(*each) for each in product(shops.PROBLEMS, (30, 50))))
 
 

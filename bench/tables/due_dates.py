@@ -46,12 +46,9 @@ def peers(sheet: Sheet) -> None:
             key, instance = _drawn(n_jobs, shop, factor, 0.4)
             ours = sheet.solve(key, instance, time_limit=TIME_LIMIT)
             pairs.append((ours, sheet.measure(f"{key} cp-sat", partial(on_cpsat, instance))))
-            cpsat.check_agreement(*pairs[-1])
-        (proved, mean, _), (peer_proved, peer_mean, _) = map(summary, zip(*pairs, strict=True))
-        matched = sum(peer["objective"] == ours["objective"] for ours, peer in pairs)
-        return [shop, n_jobs, proved, mean, peer_proved, peer_mean, f"{matched}/{len(pairs)}"]
+        return [shop, n_jobs, *cpsat.paired_cells(pairs)]
 
-    header = ["Shop", "Jobs", "Proved", "Mean s", "CP-SAT proved", "Mean s", "Matched our cost"]
+    header = ["Shop", "Jobs", *cpsat.PAIRED_HEADER]
     sheet.show(header, (row(shop, 25) for shop in SHOPS))
 
 

@@ -4,7 +4,9 @@ import math
 from typing import Any
 
 from bnb.engine.run import Run
+from bnb.engine.tree_explorer import place_bytes
 from bnb.kernels.runtime.control import INFINITE
+from bnb.kernels.search.tree import Tree
 
 
 class KernelRun(Run):
@@ -19,3 +21,7 @@ class KernelRun(Run):
         # Threads cut nodes by a solution as soon as one finds it, which is before it is recorded.
         bound = min(bound, self.control.best_cost)
         super().raise_bound(math.inf if bound >= INFINITE else int(bound))
+
+    def widest(self, tree: Tree) -> int:
+        """The widest sweep that there is room for."""
+        return self.sweep_room() // place_bytes(tree)

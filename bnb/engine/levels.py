@@ -3,9 +3,8 @@
 from typing import TYPE_CHECKING
 
 from bnb.engine.explorer import Found
+from bnb.engine.kernel_run import KernelRun
 from bnb.engine.paths import SavedLevel
-from bnb.engine.run import Run
-from bnb.engine.tree_explorer import place_bytes
 from bnb.kernels.search.replay import replay
 from bnb.kernels.search.sweep import Sweep
 from bnb.kernels.search.tree import Tree
@@ -24,17 +23,18 @@ class Levels:
     """
 
     def __init__(
-        self, run: Run, tree: Tree, width: int, merging: bool, saved: SavedLevel | None = None
+        self, run: KernelRun, tree: Tree, width: int, merging: bool, saved: SavedLevel | None = None
     ) -> None:
         self._run, self._tree, self._merging, self._saved = run, tree, merging, saved
-        self._width, self._room = width, min(width, run.sweep_room() // place_bytes(tree))
+        self._width, self._room = width, min(width, run.widest(tree))
         self._sweep: Sweep | ClusterSweep = Sweep(tree, run.team, self._room, merging)
         self._to_resume = saved
         self.bound = 0
+        self.lacks_room = False  # for the saved level, which a run with more memory has left
 
     @property
     def is_over(self) -> bool:
-        return self._sweep.is_over
+        return self._sweep.is_over or self.lacks_room
 
     @property
     def wants_nodes(self) -> bool:
@@ -61,6 +61,8 @@ class Levels:
         """Go a level or more. Record what it finds before the run is checked or saved."""
         run = self._run
         self._relocate(cutoff)
+        if self.lacks_room:
+            return None
         before = self._sweep.nodes
         found, counts = self._sweep.advance(cutoff, run.nodes_left(), PAUSE_WIDTH)
         self.bound = max(self.bound, self._sweep.bound)
@@ -80,9 +82,11 @@ class Levels:
             saved = saved or SavedLevel(sweep.paths(), sweep.dropped)
             self._sweep = ClusterSweep(run, self._tree, self._width, self._merging, saved)
             self._saved = None
+        elif saved is not None and saved.states > self._room:
+            self.lacks_room = True
         elif saved is not None:
             try:
                 replay(sweep, saved.paths, cutoff, saved.dropped)
-            except MemoryError:  # it was saved by a run with more
-                self._sweep = Sweep(self._tree, run.team, self._room, self._merging)
-                self._saved = None
+            except MemoryError:
+                self.lacks_room = True
+                self._sweep = Sweep(self._tree, run.team, 1, self._merging)  # frees the other

@@ -83,6 +83,11 @@ class PricedNetwork(ABC, Generic[NetworkT]):
     def beam(self, width: int) -> None:
         self.expanded += self.run.sweep(self.tree(), width, self.limit)
 
+    def widest_beam(self, otherwise: int) -> int:
+        """Beams may grow into the proof, unless that is to dive, to be saved or to be spread."""
+        run = self.run
+        return run.widest(self.tree()) if run.can_sweep and run.is_local else otherwise
+
     def prove(self) -> None:
         self.run.prove(self.tree(), self.cutoff)
 

@@ -13,7 +13,6 @@ from bnb.engine.pipeline import Pipeline
 from bnb.engine.result import Deferred, Result
 from bnb.engine.search import Search
 from bnb.engine.stage_log import StageLog
-from bnb.engine.tree_explorer import place_bytes
 from bnb.kernels.runtime.control import INFINITE
 from bnb.kernels.search.hooks import Hook
 from bnb.kernels.search.sweep import Sweep
@@ -33,6 +32,7 @@ if TYPE_CHECKING:
     from bnb.solvers.checkpoint import Checkpoint
 
 MOST_BUILT_AT_ONCE = 20_000  # jobs, whose operations take about 20 ms to build
+HEAD_START_NODES = 20_000  # between looks at the clock
 SEED_STRIDE = 1_000_003  # from one resumed run to the next: solvers count up from their seed
 
 
@@ -161,12 +161,10 @@ class PlanRun(KernelRun):
         while not levels.is_over:
             found = levels.advance(cutoff)
             cutoff = cutoff if found is None else int(found[0])
+        if levels.wants_nodes:  # or a weak bound would be saved as all that there is to gain
+            self.control.halt("node_limit")
         self.check()
         return levels.bound, cutoff
-
-    def widest(self, tree: Tree) -> int:
-        """The widest sweep that there is room for."""
-        return self.sweep_room() // place_bytes(tree)
 
     def open(self, tree: Tree, cutoff: int = INFINITE) -> Search:
         """Begin a search by dives, to be advanced a budget at a time."""
@@ -221,19 +219,29 @@ class PlanRun(KernelRun):
         saved = checkpoint and checkpoint.take_up_sweep(self, tree.space, cutoff)
         if checkpoint and not saved:
             return
+        begun = self.seconds
+        if saved and saved.head_start and self._dive_for(saved.head_start, tree, cutoff):
+            return
         with self.phase("sweep"):
             level = saved.level if saved else None
             levels = Levels(self, tree, INFINITE, self.uses(Common.MEMORY), level)
             if saved:
-                saved.follow(self, levels, cutoff)
+                saved.follow(levels, cutoff, begun)
                 # It counts its own shortfalls, so the stage around it is not blamed.
                 self.dived += 1
             while not levels.is_over:
                 if (found := levels.advance(min(cutoff, self.cutoff))) is not None:
                     self._take_leaf(tree, *found)
                 self.raise_bound(levels.bound)
-        if checkpoint and not levels.wants_nodes:
+        if checkpoint and not (levels.wants_nodes or levels.lacks_room):
             checkpoint.sweep = None
+
+    def _dive_for(self, seconds: float, tree: Tree, cutoff: int) -> bool:
+        """Returns whether the search is over."""
+        search, end = self.open(tree, cutoff), self.seconds + seconds
+        while not search.advance(HEAD_START_NODES) and self.seconds < end:
+            self.check()
+        return search.finished
 
     def _take_leaf(self, tree: Tree, cost: float, moves: Plan) -> None:
         plan = tree.plan_of(moves)

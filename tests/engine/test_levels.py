@@ -21,6 +21,8 @@ from bnb.kernels.runtime.control import INFINITE, Control
 from bnb.kernels.runtime.team import Team
 from bnb.kernels.search.replay import replay
 from bnb.kernels.search.sweep import Sweep
+from bnb.solvers.flowshop.extended import Core
+from bnb.solvers.run import PlanRun
 from tests.engine.kit import assert_valid, draw
 from tests.support import assert_optimal, encode, solve
 
@@ -139,23 +141,77 @@ def test_short_runs_go_on_level_by_level(kind, tmp_path, monkeypatch):
     assert sum(each.stats.nodes for each in results) < 1.1 * plain.nodes
 
 
-def test_dives_take_over_from_a_level_that_outlasts_every_run(tmp_path, monkeypatch):
-    (instance, optimum, _), advance = solved("flowshop"), levels.Levels.advance
+def stall(monkeypatch, reason, seconds):
+    """From its third level on, the proof's sweep lasts for so long, and then the run ends."""
+    advance = levels.Levels.advance
 
     def too_slow(self, cutoff):
         if self.depth >= 3:
-            self._run.started -= 100
-            self._run.control.halt("time_limit")
+            self._run.started -= seconds
+            self._run.control.halt(reason)
         return advance(self, cutoff)
 
     monkeypatch.setattr(levels.Levels, "advance", too_slow)
     monkeypatch.setattr(levels, "PAUSE_WIDTH", 1)
-    options = {"checkpoint": tmp_path / "run", "time_limit": 100}
-    assert solve(instance, WITHOUT, **options).status != "optimal"
+
+
+def fail_twice(instance, without=WITHOUT, **options):
+    assert solve(instance, without, **options).status != "optimal"
     for _ in range(2):
         with pytest.warns(UserWarning, match="too short"):
-            assert_valid(instance, solve(instance, WITHOUT, **options), optimum)
+            assert solve(instance, without, **options).status != "optimal"
+
+
+@pytest.mark.parametrize(("reason", "limit"), [("time_limit", 100), ("stopped", None)])
+def test_dives_take_over_from_a_level_that_outlasts_every_run(reason, limit, tmp_path, monkeypatch):
+    instance, optimum, _ = solved("flowshop")
+    stall(monkeypatch, reason, 100)
+    fail_twice(instance, **(options := {"checkpoint": tmp_path / "run", "time_limit": limit}))
     assert_optimal(instance, solve(instance, WITHOUT, **options), optimum)
+
+
+def test_a_run_that_outlasts_those_that_were_stopped_sweeps_again(tmp_path, monkeypatch):
+    instance, optimum, _ = solved("flowshop")
+    with monkeypatch.context() as patch:
+        stall(patch, "stopped", 0)
+        fail_twice(instance, checkpoint=tmp_path / "run")
+    monkeypatch.setattr("bnb.solvers.saved_sweep.MORE_TIME", 1e-9)
+    monkeypatch.setattr("bnb.solvers.run.HEAD_START_NODES", 1)
+    result = solve(instance, WITHOUT, checkpoint=tmp_path / "run")
+    assert_optimal(instance, result, optimum)
+    assert {"search", "sweep"} <= result.stats.phases.keys()
+
+
+def test_dives_that_take_over_keep_the_sweeps_network(tmp_path, monkeypatch):
+    instance, trees, begin = draw("flowshop", 40, top=100, low=1), [], PlanRun.open
+    best, without = bnb.solve(instance), {"heuristic", "shortcut", "smoothing", "endings"}
+    options = {"checkpoint": tmp_path / "run", "time_limit": 100, "initial": best.schedule}
+    monkeypatch.setattr(Core, "explore", lambda self: None)
+    stall(monkeypatch, "time_limit", 100)
+    fail_twice(instance, without, **options)
+
+    def spy(self, tree, *arguments):
+        trees.append(type(tree).__name__)
+        return begin(self, tree, *arguments)
+
+    monkeypatch.setattr(PlanRun, "open", spy)
+    assert_optimal(instance, solve(instance, without, **options), best.objective)
+    assert trees == ["PathTree"]
+
+
+def test_a_run_with_no_room_for_the_saved_level_leaves_it_for_one_that_has(tmp_path, monkeypatch):
+    (instance, optimum, plain), file = solved("flowshop"), tmp_path / "run"
+    solve(instance, WITHOUT, checkpoint=file, node_limit=plain.nodes // 2)
+    header, arrays = CheckpointFile(file).read()
+    with monkeypatch.context() as patch:
+        patch.setattr(PlanRun, "widest", lambda self, tree: 3)
+        assert_valid(instance, solve(instance, WITHOUT, checkpoint=file, node_limit=60), optimum)
+    later_header, later_arrays = CheckpointFile(file).read()
+    assert later_header["sweep"]["dropped"] == header["sweep"]["dropped"]
+    assert later_arrays["sweep sizes"].tolist() == arrays["sweep sizes"].tolist()
+    result = solve(instance, WITHOUT, checkpoint=file)
+    assert_optimal(instance, result, optimum)
+    assert "search" not in result.stats.phases
 
 
 @every_sweep
@@ -212,6 +268,21 @@ def test_a_worker_that_has_forgotten_its_shards_is_noticed(client, sent, monkeyp
     result = solve(instance, WITHOUT, executor=client)
     assert_optimal(instance, result, optimum)
     assert sent[3][0] == sent[4][0] == sent[5][0] == sent[6][0] - 1
+
+
+def test_a_level_that_is_lost_every_time_ends_the_run(client, sent, monkeypatch):
+    merge = cluster_sweep.ClusterSweep._merge
+
+    def lose(self, *arguments):
+        if self._is_whole and sent and self.depth == sent[0][0] + 1:
+            self._level = []  # so the levels before it are done again, and succeed
+            raise cluster_sweep.Lost
+        return merge(self, *arguments)
+
+    monkeypatch.setattr(cluster_sweep.ClusterSweep, "_merge", lose)
+    monkeypatch.setattr(cluster_sweep, "MAX_LOSSES", 2)
+    with pytest.raises(ConnectionError, match="keeps losing"):
+        solve(solved("flowshop")[0], WITHOUT, executor=client, time_limit=20)
 
 
 def test_workers_with_little_memory_keep_the_bound_valid(client, sent, monkeypatch):

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnb
+from bnb.engine.checkpoint import CheckpointFile
 from bnb.problems.flowshop import uniform
 from bnb.solvers.flowshop.extended import Core, Extended
 from bnb.solvers.flowshop.solver import FlowshopSolver
@@ -94,3 +95,11 @@ def test_what_endings_have_proved_is_saved(tmp_path, monkeypatch):
     assert_optimal(instance, second, best.objective)
     assert first.stats.nodes + second.stats.nodes == pytest.approx(whole.stats.nodes, rel=0.1)
     assert 0 < second.stats.nodes < first.stats.nodes
+
+
+def test_endings_that_a_node_limit_cut_short_are_bounded_again(tmp_path):
+    instance, file = uniform(50, seed=1), tmp_path / "run"
+    best = bnb.solve(instance)
+    first = solve(instance, BARE, initial=best.schedule, checkpoint=file, node_limit=60)
+    assert first.stop_reason == "node_limit" and "endings" in first.stats.phases
+    assert not CheckpointFile(file).read()[1]["state floors converged"]

@@ -129,7 +129,7 @@ class Network(PricedNetwork[PathNetwork]):
             )
 
         spent = state_work * self.expanded
-        while self.is_open and not run.hooked and width <= self._widest_beam():
+        while self.is_open and not run.hooked and width <= self._last_width():
             yield self._beam(width)
             width *= params.width_growth
             while (
@@ -143,12 +143,10 @@ class Network(PricedNetwork[PathNetwork]):
         while may_reprice():
             reprice()
 
-    def _widest_beam(self) -> int:
+    def _last_width(self) -> int:
         """A proof under a poor incumbent may never end, and yields nothing better meanwhile."""
-        goes_on = (
-            (self.shop.is_weighted or self._is_far) and self.run.can_sweep and self.run.is_local
-        )
-        return self.run.widest(self.tree()) if goes_on else self.params.wide_beam
+        wide = self.params.wide_beam
+        return self.widest_beam(wide) if self.shop.is_weighted or self._is_far else wide
 
     def _beam(self, width: int) -> Stage:
         return Stage("network", self.beam, width, applies=self.run.uses(Rule.BEAM), once=True)

@@ -154,8 +154,7 @@ class ByPlace(NgPaths):
         """Ever wider beams, the last of which is the proof."""
         run, params, width = self.run, self.params, self.width
         applies = run.uses(Rule.BEAM) and not run.hooked  # the user's code is to steer the search
-        goes_on = run.can_sweep and run.is_local
-        while width <= (run.widest(self.tree()) if goes_on else params.wide_beam):
+        while width <= self.widest_beam(params.wide_beam):
             yield Stage("network", self.beam, width, applies=applies, once=True)
             width *= params.width_growth
             while self.local_search.moves < self.expanded:
