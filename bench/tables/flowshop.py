@@ -1,6 +1,7 @@
 """The flowshop on instances drawn like those of Detienne et al. (2016) and Gharbi et al. (2013)."""
 
 from collections import Counter
+from itertools import product
 from typing import Any
 
 from bench.sheet import Measurement, Sheet, summary
@@ -22,23 +23,23 @@ def runs(
 
 
 def record(sheet: Sheet) -> None:
-    """Two threads and 12 GB, at the sizes where the papers stop."""
+    """Two threads and 12 GB, up to the sizes where the papers stop and beyond."""
     options = {"threads": 2, "time_limit": 600, "memory_limit": 12 * 10**9}
-    classes = ((60, 0, 10), (60, 1, 10), (100, 0, 10), (100, 1, 10), (140, 0, 10), (140, 1, 4))
+    classes = [*product((60, 100, 140), (0, 1)), (170, 1), (200, 0)]
     sheet.show(
         ("Jobs", "Setup factor", "Proved", "Mean s", "Worst s"),
-        ((n, k, *summary(runs(sheet, n, 100, k, count, **options))) for n, k, count in classes),
+        ((n, k, *summary(runs(sheet, n, 100, k, 10, **options))) for n, k in classes),
     )
 
 
 def beyond(sheet: Sheet) -> None:
-    options = {"threads": 2, "time_limit": 100, "memory_limit": 12 * 10**9}
+    options = {"threads": 2, "time_limit": 300, "memory_limit": 12 * 10**9}
     sheet.show(
-        ("Jobs", "Longest time", "Proved", "Units left", "Seconds"),
+        ("Jobs", "Proved", "Units left", "Seconds"),
         (
-            (200, longest, run["proved"], run["objective"] - run["lower_bound"], run["seconds"])
-            for longest in (10, 100)
-            for run in runs(sheet, 200, longest, 0, 2, **options)
+            (n_jobs, run["proved"], run["objective"] - run["lower_bound"], run["seconds"])
+            for n_jobs in (240, 280)
+            for run in runs(sheet, n_jobs, 100, 0, 2, **options)
         ),
     )
 
@@ -46,7 +47,8 @@ def beyond(sheet: Sheet) -> None:
 def threads(sheet: Sheet) -> None:
     def row(setups: int) -> tuple[object, ...]:
         options = {"time_limit": 600, "memory_limit": 12 * 10**9}
-        one, two = (runs(sheet, 100, 100, setups, 10, threads=count, **options) for count in (1, 2))
+        for count in range(1, 11):  # by turns, so that a slow spell falls on both alike
+            one, two = (runs(sheet, 140, 100, setups, count, threads=n, **options) for n in (1, 2))
         phases = sum((Counter(run["phases"]) for run in one), Counter[str]())
         shares = (f"{name} {time / phases.total():.0%}" for name, time in phases.most_common(4))
         alone, paired = summary(one)[1], summary(two)[1]

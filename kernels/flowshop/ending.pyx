@@ -10,7 +10,7 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from bnb.kernels.flowshop.shop cimport Relations
-from bnb.kernels.flowshop.triples cimport positions, triple_is_dominated
+from bnb.kernels.flowshop.triples cimport triple_is_dominated
 from bnb.kernels.lagrangian.job_table cimport JobTable, excess_at, mask_for
 from bnb.kernels.lagrangian.network cimport (
     COST_BITS, JOB_BITS, JOB_MASK, NO_PATH, PathNetwork, own_cost, value_beside
@@ -50,6 +50,7 @@ cdef class Ending:
     cdef object keys, opening  # of the first nodes: their jobs and lags, and their priced costs
 
     def __init__(self, PathNetwork whole not None, int position):
+        cdef int start
         self.position, (start, self.keys) = position, keys_at(whole, position)
         count, first_arc = len(self.keys), whole.first_out[start]
         # The node before them becomes the source.
@@ -74,9 +75,24 @@ cdef class Ending:
 
 def keys_at(PathNetwork network not None, int position):
     """G2's first node at a position, and the job and the lag of each that is there."""
-    inner = positions(network)[:network.n_nodes - 1]
-    start, stop = np.searchsorted(inner, [position, position + 1])
+    start = first_at(network, position)
+    stop = first_at(network, position + 1)
     return start, np.column_stack([network.job[start:stop], network.tag[start:stop]])
+
+
+cdef int first_at(PathNetwork network, int position):
+    """By bisection, as the nodes are in order of position and each has an arc into it."""
+    cdef int low = 1, high = network.n_nodes - 1, middle, node, steps
+    while low < high:
+        node = middle = (low + high) // 2
+        steps = -1
+        while node:
+            node, steps = network.tail[network.first_in[node]], steps + 1
+        if steps < position:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 cdef costs_to(PathNetwork network, int start, int stop):

@@ -103,6 +103,7 @@ cdef class Expander:
                 self.builder.full = True
                 return
             size = self.n_parts if self.stop - self.start >= WORTH_THREADS else 1
+            self.lags.team.run_if(size > 1, sort_options, <void*>self)
             self.lags.team.run_if(size > 1, pick_arcs, <void*>self)
             self.add_picked(size)
             if self.builder.full or self.control.poll():
@@ -184,7 +185,6 @@ cdef class Expander:
                 if junction.cheapest + onward <= self.allowance:
                     options[count] = Option(onward, job, -1)
                     count += 1
-        qsort(options, count, sizeof(Option), cheapest_first)
         return count
 
     cdef bint pick(self, Part* part, int start, int stop) noexcept nogil:
@@ -268,6 +268,16 @@ cdef class Expander:
             or (contains(&self.relations.rivals[job, 0], follower)
                 and other.first + next_lag(other, lag) < one.first + next_lag(one, lag))
         )
+
+
+cdef void sort_options(void* expander, int rank, int size) noexcept nogil:
+    cdef const Junction* table = <Junction*>(<Expander>expander).junctions.data
+    cdef uint64_t slot, count = (<Expander>expander).mask + 1
+    for slot in range(count * rank // size, count * (rank + 1) // size):
+        if table[slot].last_option > table[slot].first_option:
+            qsort(<Option*>(<Expander>expander).options.data + table[slot].first_option,
+                  table[slot].last_option - table[slot].first_option, sizeof(Option),
+                  cheapest_first)
 
 
 cdef void pick_arcs(void* expander, int rank, int size) noexcept nogil:

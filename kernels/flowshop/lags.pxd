@@ -3,7 +3,6 @@ from libc.stdint cimport int32_t, int64_t
 
 from bnb.kernels.flowshop.shop cimport Shop
 from bnb.kernels.lagrangian.subgradient cimport Network
-from bnb.kernels.runtime.team cimport Task
 
 
 cdef enum:
@@ -56,4 +55,3 @@ cdef class LagNetwork(Network):
     cdef void trace_backward(self, int position, int lag, int beside, int32_t* uses) noexcept nogil
     cdef int64_t allowance(self, int64_t cutoff) noexcept nogil
     cdef void trim(self, int position) noexcept nogil
-    cdef void share(self, Task task) noexcept nogil

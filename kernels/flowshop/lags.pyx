@@ -166,8 +166,8 @@ cdef class LagNetwork(Network):
     cdef void evaluate(self, int32_t* uses) noexcept nogil:
         self.unclaimed = self.n_positions
         # Arcs that skip positions would leave two threads no one place to meet.
-        self.team.run_if(self.n_arcs > WORTH_TWO_THREADS and not self.timed, relax_halves,
-                         <void*>self)
+        self.team.run_halves(self.n_arcs > WORTH_TWO_THREADS and not self.timed, relax_half,
+                             <void*>self)
         cdef int middle = self.middle
         self.value = NEVER
         if self.control.poll():
@@ -238,7 +238,7 @@ cdef class LagNetwork(Network):
         """Compute all forward and backward labels. A tree may then read them."""
         self.set_label_prices(prices)
         with nogil:
-            self.share(relax_both)
+            self.team.run_halves(self.n_arcs > WORTH_TWO_THREADS, relax_one_way, <void*>self)
         self.control.check()
         cdef int32_t shortest = self.row(False, 0).best[self.reach[0, 0]]
         self.value = shortest - self.total_price if shortest < UNREACHABLE else NEVER
@@ -252,7 +252,7 @@ cdef class LagNetwork(Network):
         self.label(prices)
         self.allowed = self.allowance(cutoff)
         with nogil:
-            self.share(trim_positions)
+            self.team.run_if(self.n_arcs > WORTH_TWO_THREADS, trim_positions, <void*>self)
             self.survey()
         self.control.check()
 
@@ -285,9 +285,6 @@ cdef class LagNetwork(Network):
                         break
                     span[0] = Span(span.low + 1 - side, span.high - side)
 
-    cdef void share(self, Task task) noexcept nogil:
-        self.team.run_if(self.n_arcs > WORTH_TWO_THREADS, task, <void*>self)
-
 
 def longest_path(steps):
     """The most jobs on a path of a timed network: the two shortest, by turns."""
@@ -301,19 +298,13 @@ cdef void trim_positions(void* network, int rank, int size) noexcept nogil:
         rank += size
 
 
-cdef void relax_halves(void* network, int rank, int size) noexcept nogil:
+cdef void relax_half(void* network, bint forwards) noexcept nogil:
     """Two threads start from opposite ends, and meet wherever their speeds bring them."""
-    if rank == 0:
-        (<LagNetwork>network).middle = (<LagNetwork>network).relax(
-            False, &(<LagNetwork>network).unclaimed
-        )
-    if rank == min(1, size - 1):
-        (<LagNetwork>network).relax(True, &(<LagNetwork>network).unclaimed)
+    cdef int reached = (<LagNetwork>network).relax(forwards, &(<LagNetwork>network).unclaimed)
+    if not forwards:
+        (<LagNetwork>network).middle = reached
 
 
-cdef void relax_both(void* network, int rank, int size) noexcept nogil:
-    cdef int64_t forward = (<LagNetwork>network).n_positions, backward = forward
-    if rank == 0:
-        (<LagNetwork>network).relax(True, &forward)
-    if rank == min(1, size - 1):
-        (<LagNetwork>network).relax(False, &backward)
+cdef void relax_one_way(void* network, bint forwards) noexcept nogil:
+    cdef int64_t unclaimed = (<LagNetwork>network).n_positions
+    (<LagNetwork>network).relax(forwards, &unclaimed)

@@ -62,6 +62,7 @@ cdef class PathNetwork(Network):
     cdef void trace(self, bint forwards, int node, int beside, int32_t* uses) noexcept nogil
     cdef void read_labels(self)
     cdef int64_t allowance(self, int64_t cutoff) noexcept nogil
+    cdef void mark(self, int start, int stop, uint8_t* kept, int64_t allowance) noexcept nogil
     cdef void keep(self, uint8_t[::1] kept)
 
 

@@ -8,11 +8,18 @@ from bnb.kernels.runtime.team cimport Team
 
 import numpy as np
 
+from bnb.kernels.lagrangian.subnetwork import subnetwork
+
 
 cdef enum:
     POLL_MASK = 0x3FF
     WORTH_TWO_THREADS = 20000  # arcs
-    UNREACHED = -1
+
+
+cdef struct Fixing:
+    void* network
+    uint8_t* kept
+    int64_t allowance
 
 
 @cython.final
@@ -59,7 +66,7 @@ cdef class PathNetwork(Network):
         self.forward, self.backward = <Label*>&labels[0, 0], <Label*>&labels[1, 0]
         with nogil:
             self.divide()
-            self.team.run_if(self.n_arcs > WORTH_TWO_THREADS, reverse_halves, <void*>self)
+            self.team.run_halves(self.n_arcs > WORTH_TWO_THREADS, reverse_half, <void*>self)
         self.control.check()
         if self.pairs is not None:
             self.count_positions()
@@ -147,8 +154,8 @@ cdef class PathNetwork(Network):
     cdef void evaluate(self, int32_t* uses) noexcept nogil:
         cdef Crossing best
         if self.team.size > 1 and self.n_arcs > WORTH_TWO_THREADS:
-            self.team.run(relax_halves, <void*>self)
-            self.team.run(cross_halves, <void*>self)
+            self.team.run_halves(True, relax_half, <void*>self)
+            self.team.run_halves(True, cross_half, <void*>self)
             best = self.crossings[self.crossings[1].value < self.crossings[0].value]
         else:
             self.relax(True, 0, 1)
@@ -200,7 +207,7 @@ cdef class PathNetwork(Network):
         self.set_label_prices(prices)
         self.floors = None
         with nogil:
-            self.team.run_if(self.n_arcs > WORTH_TWO_THREADS, relax_both, <void*>self)
+            self.team.run_halves(self.n_arcs > WORTH_TWO_THREADS, relax_one_way, <void*>self)
         self.read_labels()
 
     def lift(self, levels):
@@ -249,97 +256,61 @@ cdef class PathNetwork(Network):
         """
         self.label(prices)
         cdef uint8_t[::1] kept = self.control.array(self.n_arcs + 1, np.uint8)
-        cdef int64_t allowance = self.allowance(cutoff)
-        cdef int node, arc, head
+        cdef Fixing fixing = Fixing(<void*>self, &kept[0], self.allowance(cutoff))
         with nogil:
-            for node in range(self.n_nodes):
-                if node & POLL_MASK == 0 and self.control.poll():
-                    break
-                for arc in range(self.first_out[node], self.first_out[node + 1]):
-                    head = self.head[arc]
-                    kept[arc] = (value_beside(&self.forward[node], self.job[head])
-                                 + value_beside(&self.backward[head], self.job[node]) <= allowance)
+            self.team.run_halves(self.n_arcs > WORTH_TWO_THREADS, mark_half, &fixing)
         self.keep(kept)
+
+    cdef void mark(self, int start, int stop, uint8_t* kept, int64_t allowance) noexcept nogil:
+        cdef int node, arc, head
+        for node in range(start, stop):
+            if node & POLL_MASK == 0 and self.control.poll():
+                return
+            for arc in range(self.first_out[node], self.first_out[node + 1]):
+                head = self.head[arc]
+                kept[arc] = (value_beside(&self.forward[node], self.job[head])
+                             + value_beside(&self.backward[head], self.job[node]) <= allowance)
 
     cdef void keep(self, uint8_t[::1] kept):
         """Drop the arcs that are not marked, and all that then lies on no path."""
-        cdef int32_t[::1] place = self.control.array(self.n_nodes, np.int32)
-        cdef int node, arc, sink = self.n_nodes - 1, n_nodes = 0, n_arcs = 0
-        cdef bint onward
-        with nogil:
-            place[sink] = UNREACHED
-            for node in range(sink - 1, -1, -1):
-                if node & POLL_MASK == 0 and self.control.poll():
-                    break
-                onward = False
-                for arc in range(self.first_out[node], self.first_out[node + 1]):
-                    kept[arc] &= place[self.head[arc]] == UNREACHED
-                    onward |= kept[arc]
-                place[node] = UNREACHED if onward else UNREACHED - 1
-            place[0] = place[sink] = 0
-            for node in range(self.n_nodes):
-                if node & POLL_MASK == 0 and self.control.poll():
-                    break
-                if place[node] == 0:
-                    for arc in range(self.first_out[node], self.first_out[node + 1]):
-                        if kept[arc]:
-                            place[self.head[arc]] = 0
-                            n_arcs += 1
-                    place[node] = n_nodes
-                    n_nodes += 1
         self.control.check()
-
         self.labels = self.first_in = self.tail = None
-        cdef int32_t[::1] job = self.control.array(n_nodes, np.int32)
-        cdef int64_t[::1] cost = self.control.array(n_nodes, np.int64)
-        cdef int64_t[::1] tag = self.control.array(n_nodes, np.int64)
-        cdef int32_t[::1] first_out = self.control.array(n_nodes + 1, np.int32)
-        cdef int32_t[::1] head = self.control.array(n_arcs + 1, np.int32)
-        cdef int new
-        with nogil:
-            n_arcs = 0
-            for node in range(self.n_nodes):
-                if node & POLL_MASK == 0 and self.control.poll():
-                    break
-                new = place[node]
-                if new >= 0:
-                    job[new], cost[new], tag[new] = self.job[node], self.cost[node], self.tag[node]
-                    for arc in range(self.first_out[node], self.first_out[node + 1]):
-                        head[n_arcs] = place[self.head[arc]]
-                        n_arcs += kept[arc]
-                    first_out[new + 1] = n_arcs
-        self.control.check()
-        self.job, self.cost, self.tag, self.first_out, self.head = job, cost, tag, first_out, head
+        self.job, self.cost, self.tag, self.first_out, self.head = subnetwork(
+            self.team, self.n_arcs > WORTH_TWO_THREADS,
+            (self.job, self.cost, self.tag, self.first_out, self.head), kept, self.middle
+        )
         self.index()
 
 
-cdef void reverse_halves(void* network, int rank, int size) noexcept nogil:
-    if rank == 0:
-        (<PathNetwork>network).reverse(False)
-    if rank == min(1, size - 1):
-        (<PathNetwork>network).reverse(True)
+cdef void reverse_half(void* network, bint second) noexcept nogil:
+    (<PathNetwork>network).reverse(second)
 
 
-cdef void relax_halves(void* network, int rank, int size) noexcept nogil:
+cdef void mark_half(void* subject, bint second) noexcept nogil:
+    cdef Fixing* fixing = <Fixing*>subject
+    cdef int middle = (<PathNetwork>fixing.network).middle
+    cdef int stop = (<PathNetwork>fixing.network).n_nodes if second else middle
+    (<PathNetwork>fixing.network).mark(middle * second, stop, fixing.kept, fixing.allowance)
+
+
+cdef void relax_half(void* network, bint second) noexcept nogil:
     cdef int middle = (<PathNetwork>network).middle
-    if rank == 0:
-        (<PathNetwork>network).relax(True, 0, middle)
-    elif rank == 1:
+    if second:
         (<PathNetwork>network).relax(False, (<PathNetwork>network).n_nodes - 1, middle - 1)
+    else:
+        (<PathNetwork>network).relax(True, 0, middle)
 
 
-cdef void cross_halves(void* network, int rank, int size) noexcept nogil:
+cdef void cross_half(void* network, bint second) noexcept nogil:
     cdef int count = (<PathNetwork>network).n_border
-    cdef int split = count // 2
-    if rank < 2:
-        (<PathNetwork>network).crossings[rank] = (<PathNetwork>network).cross(
-            (<PathNetwork>network).middle, split if rank else 0, count if rank else split
-        )
+    (<PathNetwork>network).crossings[second] = (<PathNetwork>network).cross(
+        (<PathNetwork>network).middle, count * second // 2, count * (second + 1) // 2
+    )
 
 
-cdef void relax_both(void* network, int rank, int size) noexcept nogil:
+cdef void relax_one_way(void* network, bint backwards) noexcept nogil:
     cdef int n_nodes = (<PathNetwork>network).n_nodes
-    if rank == 0:
-        (<PathNetwork>network).relax(True, 0, n_nodes)
-    if rank == min(1, size - 1):
+    if backwards:
         (<PathNetwork>network).relax(False, n_nodes - 1, -1)
+    else:
+        (<PathNetwork>network).relax(True, 0, n_nodes)

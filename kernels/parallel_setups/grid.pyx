@@ -195,12 +195,12 @@ cdef class TimeGrid(Grid):
         if self.splits:
             self.forward.n_steps = self.backward.n_steps = self.horizon + 1
             self.unclaimed = self.horizon + self.longest_setup + CLAIM  # one may go unused
-            self.team.run(relax_both, <void*>self)
+            self.team.run_halves(True, relax_one_way, <void*>self)
             self.middle = self.forward.n_steps - 1
         else:
             self.forward.n_steps, self.backward.n_steps = 1, self.horizon + 1
             self.unclaimed = NEVER
-            relax_both(<void*>self, 0, 1)
+            self.team.run_halves(False, relax_one_way, <void*>self)
         if self.control.poll():
             return
         self.join(uses)
@@ -284,8 +284,5 @@ cdef class TimeGrid(Grid):
         )
 
 
-cdef void relax_both(void* grid, int rank, int size) noexcept nogil:
-    if rank == 0:
-        (<TimeGrid>grid).relax(&(<TimeGrid>grid).backward)
-    if rank == min(1, size - 1):
-        (<TimeGrid>grid).relax(&(<TimeGrid>grid).forward)
+cdef void relax_one_way(void* grid, bint forwards) noexcept nogil:
+    (<TimeGrid>grid).relax(&(<TimeGrid>grid).forward if forwards else &(<TimeGrid>grid).backward)

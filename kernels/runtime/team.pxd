@@ -3,6 +3,7 @@ cimport cython
 from bnb.kernels.runtime.control cimport Control
 
 ctypedef void (*Task)(void* subject, int rank, int size) noexcept nogil
+ctypedef void (*Half)(void* subject, bint second) noexcept nogil
 
 
 @cython.final
@@ -17,4 +18,5 @@ cdef class Team:
 
     cdef void run(self, Task task, void* subject) noexcept nogil
     cdef void run_if(self, bint worthwhile, Task task, void* subject) noexcept nogil
+    cdef void run_halves(self, bint worthwhile, Half half, void* subject) noexcept nogil
     cdef void wait(self, void* signal) noexcept nogil

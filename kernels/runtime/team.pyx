@@ -21,6 +21,11 @@ cdef enum:
     NAP_MICROSECONDS = 10000
 
 
+cdef struct Halves:
+    Half half
+    void* subject
+
+
 @cython.final
 cdef class Team:
     def __init__(self, Control control=None, int size=1):
@@ -101,6 +106,11 @@ cdef class Team:
         else:
             task(subject, 0, 1)
 
+    cdef void run_halves(self, bint worthwhile, Half half, void* subject) noexcept nogil:
+        """As run_if(), for work that comes in two halves, however many threads there are."""
+        cdef Halves halves = Halves(half, subject)
+        self.run_if(worthwhile, take_half, &halves)
+
     cdef void wait(self, void* signal) noexcept nogil:
         cdef int spins = 0
         while not PyThread_acquire_lock_timed(signal, 0 if spins < SPINS else NAP_MICROSECONDS, 0):
@@ -122,6 +132,13 @@ cdef class Team:
                     break
                 self.task(self.subject, rank, self.size)
                 PyThread_release_lock(self.signals[2 * rank - 1])
+
+
+cdef void take_half(void* halves, int rank, int size) noexcept nogil:
+    if rank == 0:
+        (<Halves*>halves).half((<Halves*>halves).subject, False)
+    if rank == min(1, size - 1):
+        (<Halves*>halves).half((<Halves*>halves).subject, True)
 
 
 cdef void call_python(void* call, int rank, int size) noexcept nogil:

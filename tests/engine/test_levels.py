@@ -200,8 +200,8 @@ def test_dives_that_take_over_keep_the_sweeps_network(tmp_path, monkeypatch):
 
 
 def test_a_run_with_no_room_for_the_saved_level_leaves_it_for_one_that_has(tmp_path, monkeypatch):
-    (instance, optimum, plain), file = solved("flowshop"), tmp_path / "run"
-    solve(instance, WITHOUT, checkpoint=file, node_limit=plain.nodes // 2)
+    (instance, optimum, _), file = solved("flowshop"), tmp_path / "run"
+    solve(instance, WITHOUT, checkpoint=file, node_limit=200)
     header, arrays = CheckpointFile(file).read()
     with monkeypatch.context() as patch:
         patch.setattr(PlanRun, "widest", lambda self, tree: 3)

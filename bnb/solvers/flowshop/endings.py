@@ -6,11 +6,9 @@ import numpy as np
 
 from bnb.kernels.arrays import Floats, Values
 from bnb.kernels.flowshop.ending import Ending, EndingTree, keys_at
-from bnb.kernels.flowshop.shop import Relations
 from bnb.kernels.lagrangian.network import PathNetwork
-from bnb.solvers.flowshop.params import Params
+from bnb.solvers.flowshop.lags import Lags
 from bnb.solvers.rules import Common
-from bnb.solvers.solver import Context
 
 
 @dataclass
@@ -33,27 +31,24 @@ class Floors:
             levels.append((start, np.array(floors, np.int64)))
         network.lift(levels)
 
-
-def bound_endings(
-    run: Context, params: Params, network: PathNetwork, relations: Relations, floors: Floors
-) -> None:
-    """Until they have closed their share of the gap. The network must be labelled."""
-    n_jobs = relations.shop.n_jobs
-    share = params.ending_share if run.uses(Common.SHORTCUT) else 1
-    wanted = int(share * (run.cutoff - network.bound)) + 1
-    width = max(network.n_arcs // params.arcs_per_ending, params.ending_width)
-    while not floors.converged:
-        position = max(int(params.ending_starts[floors.steps] * n_jobs), 1)
-        ending = Ending(network, position)
-        if ending.network.bound <= 0:  # a tree's bounds cannot be negative
-            return
-        cutoff = ending.network.bound + wanted
-        ending.network.fix(floors.prices, cutoff)
-        ending.network.label(floors.prices)
-        tree = EndingTree(ending.network, ending.optional, n_jobs - position, relations, cutoff)
-        _, least = run.relax(tree, params.ending_width, cutoff)
-        bound, least = run.relax(tree, width, least)
-        floors.rows = np.vstack([floors.rows, ending.floors(bound)])
-        floors.steps += 1
-        floors.converged = bound < least or bound >= cutoff
-        floors.converged |= floors.steps == len(params.ending_starts)
+    def extend(self, lags: Lags, network: PathNetwork) -> None:
+        """Until the endings have closed their share of the gap. The network must be labelled."""
+        run, params, n_jobs = lags.run, lags.params, lags.n_jobs
+        share = params.ending_share if run.uses(Common.SHORTCUT) else 1
+        wanted = int(share * (run.cutoff - network.bound)) + 1
+        width = max(network.n_arcs // params.arcs_per_ending, params.ending_width)
+        while not self.converged:
+            position = max(int(params.ending_starts[self.steps] * n_jobs), 1)
+            ending, length = Ending(network, position), n_jobs - position
+            if ending.network.bound <= 0:  # a tree's bounds cannot be negative
+                return
+            cutoff = ending.network.bound + wanted
+            ending.network.fix(self.prices, cutoff)
+            ending.network.label(self.prices)
+            tree = EndingTree(ending.network, ending.optional, length, lags.relations, cutoff)
+            _, least = run.relax(tree, params.ending_width, cutoff)
+            bound, least = run.relax(tree, width, least)
+            self.rows = np.vstack([self.rows, ending.floors(bound)])
+            self.steps += 1
+            is_last = self.steps == len(params.ending_starts)
+            self.converged = is_last or bound < least or bound >= cutoff

@@ -17,7 +17,7 @@ from bnb.kernels.lagrangian.network import PathNetwork
 from bnb.kernels.lagrangian.r_algorithm import RAlgorithm
 from bnb.kernels.runtime.control import INFINITE, TooLarge
 from bnb.kernels.search.tree import Tree
-from bnb.solvers.flowshop.endings import Floors, bound_endings
+from bnb.solvers.flowshop.endings import Floors
 from bnb.solvers.flowshop.lags import Lags
 from bnb.solvers.flowshop.params import Rule
 from bnb.solvers.lagrangian import Ascent, PricedNetwork
@@ -29,7 +29,7 @@ class Extended(PricedNetwork[PathNetwork]):
 
     def __init__(self, lags: Lags, limit: int, most_arcs: int) -> None:
         run, self.params, self.relations = lags.run, lags.params, lags.relations
-        labelled, self.blends = lags.labelled(), lags.blends
+        self.lags, labelled = lags, lags.labelled()
         most_arcs = min(most_arcs, run.control.spare() // self.params.bytes_per_arc)
         if lags.tick > 1:
             most_arcs = min(most_arcs, self.params.most_coarse_arcs)
@@ -43,7 +43,7 @@ class Extended(PricedNetwork[PathNetwork]):
         floors = self.run.keep("floors", Floors(self.prices, np.empty((0, 4), np.int64)))
         self._tree, self._floors, self.prices = None, floors, floors.prices
         self.label()
-        bound_endings(self.run, self.params, self.network, self.relations, floors)
+        floors.extend(self.lags, self.network)
 
     def fix(self) -> None:
         if self.run.uses(Rule.TRIPLES):
@@ -83,7 +83,7 @@ class Extended(PricedNetwork[PathNetwork]):
             fits = table_bytes(self.network) < self.run.control.spare() // 2
             per_job = fits and self.run.uses(Rule.PER_JOB_BOUNDS)
             cutoff = min(self.network.bound + reach, INFINITE)
-            self._tree = PathTree(self.network, self.relations, cutoff, per_job, self.blends)
+            self._tree = PathTree(self.network, self.relations, cutoff, per_job, self.lags.blends)
         return self._tree
 
 
