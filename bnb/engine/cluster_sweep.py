@@ -9,12 +9,14 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError
+from copy import copy
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bnb.engine.explorer import Counts, Found
+from bnb.engine.path_table import PathTable
 from bnb.engine.paths import SavedLevel, sort_rows, span_of, to_table, to_tree
 from bnb.engine.remote import MAX_LOSSES, WORKER_LIST, Remote
 from bnb.engine.run import Run
@@ -131,7 +133,8 @@ class ClusterSweep:
         self.count, self.depth, self.dropped = saved.states, saved.depth, saved.dropped
         table = to_table(saved.paths, self._span)
         slices = np.array_split(table, max(math.ceil(table.nbytes / SLICE_BYTES), len(placed)))
-        return list(zip(itertools.cycle(each.address for each in placed), slices, strict=False))
+        addresses = itertools.cycle(each.address for each in placed)
+        return list(zip(addresses, map(PathTable.of, slices), strict=False))
 
     def _merge(self, shards: list[Placed], senders: list[str], room: Room) -> list[Report]:
         merges, client = [], self._remote.client
@@ -141,9 +144,7 @@ class ClusterSweep:
             merges.append(self._submit(address, Shards.merge, key, len(senders), room, *children))
             tables[address] = self._submit(address, Shards.table_of, key, merges[-1])
             if (second := next((at for at in workers if at > address), workers[0])) != address:
-                tables[second] = client.submit(
-                    np.asarray, tables[address], pure=False, workers=second
-                )
+                tables[second] = client.submit(copy, tables[address], pure=False, workers=second)
         copies = [table for each in shards for table in each.tables.values()]
         return self._results(merges, also=copies, addresses=workers)
 
@@ -153,11 +154,9 @@ class ClusterSweep:
         is_due = self.depth > self.saved.depth and (is_last or begun >= self._next_gather)
         if run.options.checkpoint is None or not is_due or self.count * self.depth > MOST_GATHERED:
             return
-        tables, span = (
-            self._results([each.tables[each.address] for each in self._level]),
-            self._span,
-        )
-        paths = self._wait(lambda: to_tree(sort_rows(np.concatenate(tables)), span), set())
+        tables = self._results([each.tables[each.address] for each in self._level])
+        table, span = PathTable.joined(tables), self._span
+        paths = self._wait(lambda: to_tree(sort_rows(table.rows()), span), set())
         self.saved = SavedLevel(paths, self.dropped)
         self._next_gather = run.seconds + PAUSE_PER_GATHER * (run.seconds - begun)
 

@@ -53,12 +53,16 @@ def to_table(paths: Paths, span: int) -> Codes:
     return np.ascontiguousarray(table.T)
 
 
+def as_strings(table: Codes) -> NDArray[Any]:
+    """Its rows as single values, which sort far sooner."""
+    if not table.size:
+        return np.zeros(len(table))
+    return np.ascontiguousarray(table).view(f"V{table.shape[1] * table.itemsize}").ravel()
+
+
 def sort_rows(table: Codes) -> Codes:
     """Into an order that keeps rows with the same beginning together."""
-    if not table.size:
-        return table
-    rows = np.ascontiguousarray(table).view(f"V{table.shape[1] * table.itemsize}")
-    return np.sort(rows, axis=0).view(table.dtype)
+    return table[np.argsort(as_strings(table))]
 
 
 def to_tree(table: Codes, span: int) -> Paths:

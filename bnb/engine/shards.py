@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 
 from bnb.engine.explorer import Counts, Found
 from bnb.engine.memory import default_memory_limit
-from bnb.engine.paths import Codes, encode, plan_of, sort_rows, span_of, to_tree
+from bnb.engine.path_table import PathTable
+from bnb.engine.paths import encode, plan_of, sort_rows, span_of, to_tree
 from bnb.engine.tree_explorer import place_bytes
 from bnb.kernels.runtime.control import INFINITE, Control
 from bnb.kernels.search.shard import Shard
@@ -31,7 +32,7 @@ class Lost(Exception):
 
 class States(NamedTuple):
     rows: NDArray[np.void]
-    table: Codes  # of their paths
+    table: PathTable
 
 
 class Room(NamedTuple):
@@ -73,17 +74,18 @@ class Shards:
     def expand(self, key: int, targets: range, cutoff: int, room: Room) -> Report:
         (rows, table), shard = self._held(key), self._begin(room)
         del self._shards[key]
-        leaf, span = shard.expand(rows, table.shape[1], cutoff), span_of(self.tree)
+        leaf, span = shard.expand(rows, table.depth, cutoff), span_of(self.tree)
         del rows
         for target, children in zip(targets, shard.split(len(targets)), strict=True):
             moves = encode(children["job"], children["machine"], span)
-            paths = np.column_stack([table.take(children["parent"], axis=0), moves])
+            paths = table.take(children["parent"]).followed_by(moves)
             self._children.setdefault(target, []).append(States(children, paths))
         found = None
         if leaf is not None:
             cost, parent, *move = leaf
-            found = cost, np.vstack([plan_of(table[parent], span), move]).astype(np.int32)
-        return Report(shard.take_counts(), shard.dropped, found, len(table), table.shape[1] + 1)
+            (path,) = table.take(np.array([parent])).rows()
+            found = cost, np.vstack([plan_of(path, span), move]).astype(np.int32)
+        return Report(shard.take_counts(), shard.dropped, found, len(table), table.depth + 1)
 
     def descend(
         self, key: int, targets: range, cutoff: int, room: Room, budget: int, narrow: int
@@ -91,23 +93,21 @@ class Shards:
         """As `expand`, for a level's only shard. It goes on by itself while levels are `narrow`."""
         report, end = self.expand(key, targets, cutoff, room), time.monotonic() + ALONE_SECONDS
         while len(targets) == 1 and report.found is None and time.monotonic() < end:
-            if (
-                not 0
-                < len(self._children[targets[0]][0].rows)
-                <= min(narrow, budget - report.nodes)
-            ):
+            (children,) = self._children[targets[0]]
+            if not 0 < len(children.rows) <= min(narrow, budget - report.nodes):
                 break
             merged = self.merge(targets[0], 1, room)._replace(states=0, least=INFINITE)
             report = combined([report, merged, self.expand(targets[0], targets, cutoff, room)])
         return report
 
-    def restore(self, table: Codes, targets: range, cutoff: int, room: Room) -> Report:
+    def restore(self, table: PathTable, targets: range, cutoff: int, room: Room) -> Report:
         """As `expand`, but the children are the states that these paths lead to."""
-        table, shard = sort_rows(table), self._begin(room)
-        shard.restore(to_tree(table, span_of(self.tree)), cutoff)
+        paths, shard = sort_rows(table.rows()), self._begin(room)
+        shard.restore(to_tree(paths, span_of(self.tree)), cutoff)
+        table = PathTable.of(paths)
         for target, rows in zip(targets, shard.split(len(targets)), strict=True):
-            self._children.setdefault(target, []).append(States(rows, table[rows["parent"]]))
-        return Report({}, shard.dropped, depth=table.shape[1])
+            self._children.setdefault(target, []).append(States(rows, table.take(rows["parent"])))
+        return Report({}, shard.dropped, depth=table.depth)
 
     def hand_over(self, key: int) -> list[States]:
         return self._children.pop(key, [])
@@ -118,14 +118,14 @@ class Shards:
             raise Lost
         shard = self._begin(room)
         shard.merge([part.rows for part in parts])
-        table = np.concatenate([part.table for part in parts])
+        table = PathTable.joined([part.table for part in parts])
         del parts
         (rows,) = shard.split(1)
-        self._shards[key] = States(rows, table.take(rows["parent"], axis=0))
+        self._shards[key] = States(rows, table.take(rows["parent"]).compacted())
         least = int(rows["bound"].min(initial=INFINITE))
         return Report(shard.take_counts(), shard.dropped, states=len(rows), least=least)
 
-    def table_of(self, key: int, *_after: Any) -> Codes:
+    def table_of(self, key: int, *_after: Any) -> PathTable:
         return self._held(key).table
 
     def forget(self, before: int) -> None:

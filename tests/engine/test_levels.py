@@ -6,6 +6,7 @@ import signal
 import threading
 import time
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bnb
-from bnb.engine import levels, paths
+from bnb.engine import levels, path_table, paths
 from bnb.engine.checkpoint import CheckpointFile
 from bnb.kernels.flowshop.blend import BlendTree
 from bnb.kernels.flowshop.shop import Relations
@@ -78,6 +79,24 @@ def test_paths_are_the_same_as_a_tree_and_as_a_table(count, depth, top, random):
     assert tree.sizes.tolist() == [len({row[:k] for row in rows}) for k in range(depth + 1)]
     assert paths.to_table(tree, span=7).tolist() == table.tolist()
     assert set(map(tuple, table.tolist())) == rows
+
+
+@given(st.integers(0, 3), st.sampled_from([2, 300, 70_000]), st.integers(0, 99))
+def test_a_table_keeps_its_paths_as_they_are_divided_and_extended(own_moves, top, seed):
+    random, rows = np.random.default_rng(seed), np.zeros((1, 0), np.uint8)
+    with patch.object(path_table, "OWN_MOVES", own_moves):
+        table = path_table.PathTable.of(rows)
+        for _ in range(6):
+            parents = [random.integers(len(rows), size=size) for size in (9, 0, 5)]
+            moves = [paths.encode(random.choice([0, top], len(p)), p * 0, 1) for p in parents]
+            parts = [table.take(p).followed_by(m) for p, m in zip(parents, moves, strict=True)]
+            table = path_table.PathTable.joined(parts).compacted()
+            rows = np.column_stack([rows[np.concatenate(parents)], np.concatenate(moves)])
+            for each in table, path_table.PathTable.of(rows):
+                assert each.rows().tolist() == rows.tolist() and each.own.shape[1] <= own_moves
+                assert len(each.stems) == len(
+                    {tuple(row) for row in rows[:, : each.stems.shape[1]]}
+                )
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -172,8 +191,8 @@ def test_dives_take_over_from_a_level_that_outlasts_every_run(reason, limit, tmp
 
 def test_a_run_that_outlasts_those_that_were_stopped_sweeps_again(tmp_path, monkeypatch):
     instance, optimum, _ = solved("flowshop")
-    with monkeypatch.context() as patch:
-        stall(patch, "stopped", 0)
+    with monkeypatch.context() as change:
+        stall(change, "stopped", 0)
         fail_twice(instance, checkpoint=tmp_path / "run")
     monkeypatch.setattr("bnb.solvers.saved_sweep.MORE_TIME", 1e-9)
     monkeypatch.setattr("bnb.solvers.run.HEAD_START_NODES", 1)
@@ -203,8 +222,8 @@ def test_a_run_with_no_room_for_the_saved_level_leaves_it_for_one_that_has(tmp_p
     (instance, optimum, _), file = solved("flowshop"), tmp_path / "run"
     solve(instance, WITHOUT, checkpoint=file, node_limit=200)
     header, arrays = CheckpointFile(file).read()
-    with monkeypatch.context() as patch:
-        patch.setattr(PlanRun, "widest", lambda self, tree: 3)
+    with monkeypatch.context() as change:
+        change.setattr(PlanRun, "widest", lambda self, tree: 3)
         assert_valid(instance, solve(instance, WITHOUT, checkpoint=file, node_limit=60), optimum)
     later_header, later_arrays = CheckpointFile(file).read()
     assert later_header["sweep"]["dropped"] == header["sweep"]["dropped"]
@@ -212,6 +231,23 @@ def test_a_run_with_no_room_for_the_saved_level_leaves_it_for_one_that_has(tmp_p
     result = solve(instance, WITHOUT, checkpoint=file)
     assert_optimal(instance, result, optimum)
     assert "search" not in result.stats.phases
+
+
+def test_workers_carry_paths_longer_than_their_own_moves(client, sent, tmp_path):
+    def set_own_moves(count):
+        from bnb.engine import path_table
+
+        path_table.OWN_MOVES = count
+
+    (instance, optimum, _), usual = solved("flowshop"), path_table.OWN_MOVES
+    client.run(set_own_moves, 3)
+    try:
+        options = {"executor": client, "checkpoint": tmp_path / "run"}
+        assert_valid(instance, solve(instance, WITHOUT, node_limit=1500, **options), optimum)
+        assert sent[-1][0] > 3
+        assert_optimal(instance, solve(instance, WITHOUT, **options), optimum)
+    finally:
+        client.run(set_own_moves, usual)
 
 
 @every_sweep
