@@ -9,7 +9,7 @@ import psutil
 
 from bnb.engine.levels import Levels
 
-SAMPLE_SECONDS = 0.01
+SAMPLE_SECONDS = 0.05
 
 
 class LevelMemory:

@@ -27,10 +27,11 @@ KEEP_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": Non
 @contextmanager
 def local_cluster(workers: int) -> Iterator[Client]:
     """Worker processes on loopback, with bnb already imported."""
+    local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with (
         dask.config.set(KEEP_MEMORY),
-        LocalCluster(workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as c,
-        Client(c, set_as_default=False) as client,
+        LocalCluster(n_workers=workers, **local) as processes,
+        Client(processes, set_as_default=False) as client,
     ):
         client.run(bnb.solve, flowshop.uniform(20))
         yield client
