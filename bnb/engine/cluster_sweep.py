@@ -7,6 +7,7 @@ worker, and the level is made again from them if a worker is lost.
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError
 from copy import copy
@@ -89,12 +90,7 @@ class ClusterSweep:
             tasks = [
                 (at, self._submit(at, Shards.expand, key, *order)) for key, at, _ in self._level
             ]
-        reports = self._results([task for _, task in tasks])
-        senders, size = [at for at, _ in tasks], math.ceil(len(placed) / rounds)
-        for first in range(0, len(placed), size):
-            reports += self._merge(placed[first : first + size], senders, room)
-
-        report = combined(reports)
+        report = combined(self._merge(placed, tasks, room))
         self._level, self._is_whole = placed, True
         if report.depth > self._deepest:  # levels that are only done again prove no recovery
             self._deepest, self._losses = report.depth, 0
@@ -136,17 +132,26 @@ class ClusterSweep:
         addresses = itertools.cycle(each.address for each in placed)
         return list(zip(addresses, map(PathTable.of, slices), strict=False))
 
-    def _merge(self, shards: list[Placed], senders: list[str], room: Room) -> list[Report]:
-        merges, client = [], self._remote.client
-        workers = sorted({*self._remote.workers, *self._holders})
+    def _merge(self, shards: list[Placed], made: list[tuple[str, Any]], room: Room) -> list[Report]:
+        """Wait for the tasks by which children are `made`, each on its worker, and for the merges.
+
+        All are submitted at once, so that Dask moves one shard's children while it merges another's.
+        """
+        reports, by_worker = [task for _, task in made], defaultdict(list)
+        for address, task in made:
+            by_worker[address].append(task)
+        client, workers = self._remote.client, sorted({*self._remote.workers, *self._holders})
         for key, address, tables in shards:
-            children = (self._submit(at, Shards.hand_over, key) for at in {*senders} - {address})
-            merges.append(self._submit(address, Shards.merge, key, len(senders), room, *children))
-            tables[address] = self._submit(address, Shards.table_of, key, merges[-1])
+            senders = by_worker.keys() - {address}
+            children = [self._submit(at, Shards.hand_over, key, *by_worker[at]) for at in senders]
+            after = by_worker.get(address, [])
+            merge = self._submit(address, Shards.merge, key, len(made), room, children, *after)
+            reports.append(merge)
+            tables[address] = self._submit(address, Shards.table_of, key, merge)
             if (second := next((at for at in workers if at > address), workers[0])) != address:
                 tables[second] = client.submit(copy, tables[address], pure=False, workers=second)
         copies = [table for each in shards for table in each.tables.values()]
-        return self._results(merges, also=copies, addresses=workers)
+        return self._results(reports, also=copies, addresses=workers)
 
     def _gather(self, is_last: bool) -> None:
         """Fetch the level's paths for the checkpoint, if that is due."""

@@ -60,7 +60,10 @@ def combined(reports: list[Report]) -> Report:
 
 
 class Shards:
-    """A shard's key is its own for good, so a task of an abandoned level can do no harm."""
+    """A shard's key is its own for good, so a task of an abandoned level can do no harm.
+
+    `_after` takes the results of the tasks that must run first.
+    """
 
     def __init__(self, memory_limit: int, merging: bool, *parts: bytes) -> None:
         self._memory_limit, self._merging, self._parts = memory_limit, merging, parts
@@ -96,7 +99,7 @@ class Shards:
             (children,) = self._children[targets[0]]
             if not 0 < len(children.rows) <= min(narrow, budget - report.nodes):
                 break
-            merged = self.merge(targets[0], 1, room)._replace(states=0, least=INFINITE)
+            merged = self.merge(targets[0], 1, room, [])._replace(states=0, least=INFINITE)
             report = combined([report, merged, self.expand(targets[0], targets, cutoff, room)])
         return report
 
@@ -109,10 +112,12 @@ class Shards:
             self._children.setdefault(target, []).append(States(rows, table.take(rows["parent"])))
         return Report({}, shard.dropped, depth=table.depth)
 
-    def hand_over(self, key: int) -> list[States]:
+    def hand_over(self, key: int, *_after: Any) -> list[States]:
         return self._children.pop(key, [])
 
-    def merge(self, key: int, n_parts: int, room: Room, *others: list[States]) -> Report:
+    def merge(
+        self, key: int, n_parts: int, room: Room, others: list[list[States]], *_after: Any
+    ) -> Report:
         parts = [part for each in (self.hand_over(key), *others) for part in each]
         if len(parts) != n_parts:
             raise Lost
