@@ -32,18 +32,6 @@ def record(sheet: Sheet) -> None:
     )
 
 
-def beyond(sheet: Sheet) -> None:
-    options = {"threads": 2, "time_limit": 300, "memory_limit": 12 * 10**9}
-    sheet.show(
-        ("Jobs", "Proved", "Units left", "Seconds"),
-        (
-            (n_jobs, run["proved"], run["objective"] - run["lower_bound"], run["seconds"])
-            for n_jobs in (240, 280)
-            for run in runs(sheet, n_jobs, 100, 0, 2, **options)
-        ),
-    )
-
-
 def threads(sheet: Sheet) -> None:
     def row(setups: int) -> tuple[object, ...]:
         options = {"time_limit": 600, "memory_limit": 12 * 10**9}
@@ -82,4 +70,4 @@ def scale(sheet: Sheet) -> None:
     sheet.show(header, (row(*case) for case in ((30, 10**6, 10), (1000, 100, 1), (10_000, 100, 1))))
 
 
-TABLES = {table.__name__: table for table in (record, threads, methods, scale, beyond)}
+TABLES = {table.__name__: table for table in (record, threads, methods, scale)}

@@ -1,7 +1,7 @@
 """Parallel machines with setups, on instances drawn as by Nessah, Chu and Yalaoui (2007)."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import product, starmap
 from statistics import mean
 
 import bnb
@@ -71,18 +71,16 @@ def methods(sheet: Sheet) -> None:
 
 
 def sizes(sheet: Sheet) -> None:
-    print("Up to 60 s on 3 machines, with the widest setups.\n")
+    print("Up to 60 s on two threads, for 3 machines with the widest setups.\n")
     warm_up()
 
-    def row(n_jobs: int, spread: float) -> list[object]:
-        seeds = 5 if n_jobs == 60 and not sheet.quick else 1
-        instances = drawn(n_jobs, 3, (spread,), SETUP_SHARES[-1:], seeds)
-        runs = [sheet.solve(name, instance, time_limit=60) for name, instance in instances]
-        return [n_jobs, spread, *summary(runs), _gap(runs)]
+    def row(spread: float, n_jobs: int) -> list[object]:
+        instances = drawn(n_jobs, 3, (spread,), SETUP_SHARES[-1:], 1 if sheet.quick else 2)
+        runs = [sheet.solve(*named, time_limit=60, threads=2) for named in instances]
+        return [spread, n_jobs, *summary(runs), _gap(runs)]
 
-    jobs = (60, 100) if sheet.quick else (60, 100, 200, 500)
-    rows = (row(*case) for case in product(jobs, (0.6, 1.5)))
-    sheet.show(["Jobs", "Spread", "Proved", "Mean s", "Worst s", "Gap %"], rows)
+    cases = [*product([0.6], (100, 120, 140)), *product([1.5], (140, 200))]
+    sheet.show(["Spread", "Jobs", "Proved", "Mean s", "Worst s", "Gap %"], starmap(row, cases))
 
 
 def threads(sheet: Sheet) -> None:

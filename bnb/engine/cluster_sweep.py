@@ -135,7 +135,7 @@ class ClusterSweep:
     def _merge(self, shards: list[Placed], made: list[tuple[str, Any]], room: Room) -> list[Report]:
         """Wait for the tasks by which children are `made`, each on its worker, and for the merges.
 
-        All are submitted at once, so that Dask moves one shard's children while it merges another's.
+        All are submitted at once, so that Dask moves some children while it merges others.
         """
         reports, by_worker = [task for _, task in made], defaultdict(list)
         for address, task in made:
