@@ -1,6 +1,7 @@
 # Every target sets up what it needs in .venv.
 PYTHON ?= python3
 BIN ?= .venv/bin
+PIP := $(BIN)/python -m pip install -q --no-compile --disable-pip-version-check
 SOURCES := setup.py pyproject.toml $(shell find kernels -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 PYTHON_ENV ?= .venv/lint.stamp
 
@@ -47,13 +48,17 @@ clean:
 	rm -rf .venv build dist *.egg-info
 	find kernels -name '*.so' -delete
 
+# The kernels are built before pip is asked, as it would hide their progress.
 .venv/built.stamp: $(SOURCES)
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q --editable .
+	$(PIP) "setuptools>=77" "Cython>=3.1"
+	@echo "Translating the kernels to C, and compiling them"
+	@$(BIN)/python setup.py -q build_ext --inplace
+	$(PIP) --no-build-isolation --editable .
 	touch $@
 
 # An extra's packages alone: asking pip for ".[extra]" would compile the kernels again.
 .PRECIOUS: .venv/%.stamp
 .venv/%.stamp: .venv/built.stamp
-	$(BIN)/python -m pip install -q "bnb-scheduling[$*]"
+	$(PIP) "bnb-scheduling[$*]"
 	touch $@

@@ -1,7 +1,6 @@
 """Writes a file so that it is, at every moment, either the old one or the whole new one."""
 
 import errno
-import fcntl
 import os
 import re
 import secrets
@@ -11,6 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+from bnb import system
 
 TEMPORARY = re.compile(r"\.bnb-[0-9a-f]{16}(-locked)?\.tmp")
 STALE_SECONDS = 600  # for the files of release 0.1.0, which are not locked while they are written
@@ -39,7 +40,7 @@ def write(path: Path, *parts: bytes | memoryview, tidy: bool = True) -> None:
             file.writelines(parts)
             file.flush()
             os.fsync(file.fileno())
-            os.replace(file.name, target)
+            system.rename(file, target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
 
@@ -52,7 +53,7 @@ def _temporary(folder: Path) -> Iterator[BinaryIO]:
         try:
             with path.open("xb") as file:
                 with suppress(OSError):  # where nothing can be locked, nothing is removed either
-                    fcntl.flock(file, fcntl.LOCK_EX)
+                    system.lock(file, wait=True)
                 if path.exists():  # unless it was taken for abandoned just before the lock
                     yield file
                     return
@@ -66,6 +67,6 @@ def _remove_abandoned(folder: Path) -> None:
         names = os.listdir(folder)
     for path in (folder / name for name in names if TEMPORARY.fullmatch(name)):
         with suppress(OSError), path.open("r+b") as file:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            system.lock(file, wait=False)
             if "locked" in path.name or time.time() - path.stat().st_mtime > STALE_SECONDS:
                 path.unlink()

@@ -1,6 +1,5 @@
 """Many instances at once, on processes or on any executor."""
 
-import os
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future
@@ -15,6 +14,7 @@ from bnb.engine.options import Options, check_count, is_dask_client
 from bnb.engine.result import Result
 from bnb.own.compiled_problem import CompiledProblem
 from bnb.problems.instance import Instance
+from bnb.system import usable_cores
 
 MAX_WORKERS = 4096
 MAX_SUBMITTED = 4096  # instances at a time in an executor whose size we cannot know
@@ -55,7 +55,7 @@ def solve_many(
     items = enumerate(instances)
     if executor is None:
         if workers is None:
-            workers = max(_cores() // checked.threads, 1)
+            workers = max(usable_cores() // checked.threads, 1)
         check_count("workers", workers, MAX_WORKERS)
         if options.get("memory_limit") is None:
             options["memory_limit"] = default_memory_limit() // workers
@@ -69,10 +69,6 @@ def solve_many(
             f"executor must be an Executor or a Dask client, not {type(executor).__name__}"
         )
     return _on_executor(executor, partial(solve, **options), items)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _on_processes(options: dict[str, Any], items: Items, workers: int) -> Answers:

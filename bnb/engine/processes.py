@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import resource
 import signal
 import threading
 from collections.abc import Callable
@@ -11,6 +10,7 @@ from contextlib import suppress
 from typing import Any, Self
 
 from bnb.engine import pickling
+from bnb.system import allow_open_files
 
 FILES_PER_PROCESS, SPARE_FILES = 8, 256  # that its pool keeps open, and for the host program
 WATCH_SECONDS = 0.5
@@ -87,9 +87,5 @@ def _serve_parent(abandoned: Any) -> None:
 
 def _allow_files_for(count: int) -> int:
     """The usual limit on open files is too low for a large machine. Returns how many now fit."""
-    wanted = count * FILES_PER_PROCESS + SPARE_FILES
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if soft < wanted:
-        soft = min(wanted, hard)
-        resource.setrlimit(resource.RLIMIT_NOFILE, (soft, hard))
-    return max(min(count, (soft - SPARE_FILES) // FILES_PER_PROCESS), 1)
+    files = allow_open_files(count * FILES_PER_PROCESS + SPARE_FILES)
+    return max((files - SPARE_FILES) // FILES_PER_PROCESS, 1)

@@ -56,7 +56,7 @@ cdef class Subnetwork:
     cdef int n_arcs[2]
 
     def __init__(self, Team team, bint shared, arrays, uint8_t[::1] kept, int middle):
-        count = len(arrays[0])
+        cdef int count = len(arrays[0])
         self.team, self.shared, self.old, self.kept = team, shared, pointers(arrays), kept
         self.is_reached, self.leads_on = team.control.array((2, count), np.uint8)
         self.place, self.starts = team.control.array(count, np.int32), [0, middle, count]

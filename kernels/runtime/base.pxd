@@ -17,10 +17,11 @@ cdef extern from "native.h" nogil:
     double clock "bnb_clock"()
     double fine_clock "bnb_fine_clock"()
     void prefer_huge_pages "bnb_prefer_huge_pages"(void* data, size_t size)
-    void prefetch "__builtin_prefetch"(const void* address)
-    int lowest_bit "__builtin_ctzll"(uint64_t word)
-    int count_bits "__builtin_popcountll"(uint64_t word)
-    int sched_yield()
+    void prefetch "bnb_prefetch"(const void* address)
+    int lowest_bit "bnb_lowest_bit"(uint64_t word)
+    int leading_zeros "bnb_leading_zeros"(uint64_t word)
+    int count_bits "bnb_count_bits"(uint64_t word)
+    void give_way "bnb_yield"()  # to another thread
 
 
 cdef struct Move:  # one row of a plan

@@ -4,7 +4,8 @@ from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsul
 
 import re
 
-INT64 = r"(?:long ?long|long|(?:npy_|__pyx_t_5numpy_)?int64(?:_t)?|PY_LONG_LONG)"
+LONG = "|long" if sizeof(long) == 8 else ""  # on Windows it has 32 bits
+INT64 = rf"(?:long ?long{LONG}|(?:npy_|__pyx_t_5numpy_)?int64(?:_t)?|PY_LONG_LONG)"
 
 
 def unwrap(function, what, pattern, wanted):

@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdlib cimport calloc, free
 
-from bnb.kernels.runtime.base cimport sched_yield
+from bnb.kernels.runtime.base cimport give_way
 
 import threading
 
@@ -116,7 +116,7 @@ cdef class Team:
         while not PyThread_acquire_lock_timed(signal, 0 if spins < SPINS else NAP_MICROSECONDS, 0):
             if spins < SPINS:
                 spins += 1
-                sched_yield()
+                give_way()
             else:
                 self.control.poll()
         if spins == SPINS:

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-from bnb.kernels.runtime.base cimport atomic_replace, atomic_store, sched_yield
+from bnb.kernels.runtime.base cimport atomic_replace, atomic_store, give_way
 from bnb.kernels.runtime.bitset cimport hash_words, same_words
 
 
@@ -32,7 +32,7 @@ cdef class DominanceMemory:
         cdef uint64_t code = hash_words(<const uint64_t*>state, self.tree.key_size >> 3)
         cdef Shard* shard = &self.shards[code >> (64 - SHARD_BITS)]
         while not atomic_replace(&shard.lock, 0, 1):
-            sched_yield()
+            give_way()
         cdef bint admitted = self.admit_to(shard, <uint32_t>code | 0x80000000U, state)
         atomic_store(&shard.lock, 0)
         return admitted

@@ -79,7 +79,8 @@ cdef class Band:
         self.label = control.array(ends[len(ends) - 1], np.int32)
         self.flow = control.array(len(self.label), np.float32)
         self.label[:] = 2 * FAR
-        self.source, self.label[first_cell[len(ends) - 1]] = first_cell[rows.source], 0
+        cdef int sink = first_cell[len(ends) - 1]
+        self.source, self.label[sink] = first_cell[rows.source], 0
         self.shift = np.zeros(self.n_jobs + 1, np.int32)
         self.values = np.zeros((self.n_jobs + 1, LANES), np.int32)
         self.tally = np.zeros((self.n_jobs + 1, LANES), np.float32)

@@ -9,7 +9,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdlib cimport abs
 
-from bnb.kernels.runtime.base cimport lowest_bit
+from bnb.kernels.runtime.base cimport leading_zeros, lowest_bit
 from bnb.kernels.runtime.bitset cimport words_for
 from bnb.kernels.runtime.control cimport Control
 from bnb.kernels.runtime.random cimport random_below
@@ -17,10 +17,6 @@ from bnb.kernels.unit_delay.pool cimport Pool, add, draw, remove
 from bnb.kernels.unit_delay.shop cimport Shop
 
 import numpy as np
-
-
-cdef extern from *:
-    int leading_zeros "__builtin_clzll"(uint64_t word) nogil
 
 
 cdef enum:

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import bnb
+from bnb import system
 from bnb.engine import memory
 from bnb.kernels.schedules.sorting import stable_order
 from bnb.problems import schedule
@@ -106,7 +107,7 @@ def test_the_default_limit_sees_nested_cgroups(membership, files, tmp_path):
     for name, value in (files | {"proc/self/cgroup": membership}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{value}\n")
-    assert memory.process_memory(tmp_path) == 1000 < memory.process_memory(tmp_path / "bare")
+    assert system.process_memory(tmp_path) == 1000 < system.process_memory(tmp_path / "bare")
 
 
 def test_the_default_limit_sees_a_dask_workers_own(client):
