@@ -1,16 +1,17 @@
 # Every target sets up what it needs in .venv.
 PYTHON ?= python3
 BIN ?= .venv/bin
-PIP := $(BIN)/python -m pip install -q --no-compile --disable-pip-version-check
+PIP := $(BIN)/python -m pip install -q --disable-pip-version-check
 SOURCES := setup.py pyproject.toml $(shell find kernels -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 PYTHON_ENV ?= .venv/lint.stamp
 
-.PHONY: demo test lint types bench tables test-debug test-address test-thread clean
+.PHONY: demo test lint types docs bench tables test-debug test-address test-thread clean
 
 demo: .venv/built.stamp
 	$(BIN)/bnb generate taillard --jobs 50 --seed 1328042058 | $(BIN)/bnb solve -
 
 test: .venv/test.stamp
+	$(BIN)/python -m compileall -q bnb kernels  # many tests start a new interpreter
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 lint: .venv/lint.stamp types
@@ -25,8 +26,14 @@ types: $(PYTHON_ENV)
 	find kernels -name '*.py' -o -name '*.pyi' | tar cf - -T - | tar xf - -C build/typed/bnb
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../mypy \
 		bnb user.py deliveries.py
+	cd build && MYPYPATH=typed $(abspath $(BIN))/python -m mypy.stubtest bnb.kernels \
+		--mypy-config-file ../pyproject.toml --ignore-missing-stub --ignore-disjoint-bases
 	find build/typed -name '*.pyi' | while read stub; do mv $$stub $${stub%i}; done
 	cd build/typed && $(abspath $(BIN))/lint-imports --no-cache --no-logo ../../pyproject.toml
+
+docs: .venv/docs.stamp
+	rm -rf build/manual && mkdir -p build/manual && cp -r *.md docs examples build/manual/
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/mkdocs build --strict
 
 bench: .venv/bench.stamp
 	$(BIN)/python -m pytest bench --benchmark-autosave $(ARGS)

@@ -123,6 +123,8 @@ def extensions() -> list[Extension]:
             "language_level": 3,
             "auto_pickle": False,
             "binding": False,
+            "embedsignature": True,  # for stubtest to compare
+            "embedsignature.format": "clinic",
             "emit_code_comments": FLAVOUR != "release",
             "boundscheck": CHECKED,
             "initializedcheck": CHECKED,

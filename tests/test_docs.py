@@ -1,23 +1,44 @@
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 
 import bnb
+from bnb.cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = {
     page.name: blocks
     for page in PAGES
     if (blocks := re.findall(r"^```python\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE))
 }
+TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text()
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The working folder, with the tables that the tutorial shows."""
+    monkeypatch.chdir(tmp_path)
+    for name, table in re.findall(r'```csv title="(.+?)"\n(.*?)```', TUTORIAL, re.DOTALL):
+        Path(name).write_text(table)
+
+
+def test_the_tutorials_commands_print_what_it_shows(folder, capsys):
+    def steady(output):
+        return re.sub(r"search .*", "", output)
+
+    shells = re.findall(r"```console\n\$ bnb (.*?)\n(.*?)```", TUTORIAL, re.DOTALL)
+    for command, shown in shells:
+        main(shlex.split(command))
+        assert steady(capsys.readouterr().out) == steady(shown)
+    assert len(shells) == 3 and Path("plan.png").exists()
 
 
 @pytest.mark.parametrize("page", EXAMPLES)
-def test_examples_run(page, tmp_path, monkeypatch):
+def test_examples_run(page, folder):
     """A page's examples run in order, as one script."""
-    monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "__main__"}
     for block in EXAMPLES[page]:
         exec(compile(block, page, "exec"), namespace)

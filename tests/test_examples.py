@@ -26,6 +26,23 @@ def test_the_typed_script_runs():
     assert run("../tests/typed/user.py") == []
 
 
+def test_the_service_reports_progress_and_is_cancelled():
+    *reports, (reason, bound, objective) = run("service.py")
+    assert reason == "stopped" and 0.999 * int(objective) <= int(bound) < int(objective)
+    assert ["{'state':", "'running',"] in [words[:2] for words in reports]
+
+
+def test_the_hook_keeps_heavy_parts_apart():
+    free, ruled = run("hook.py")
+    assert free[1] == ruled[1] == "optimal" and int(free[2]) < int(ruled[2])
+    assert "HH" in free[3] and "HH" not in ruled[3]
+
+
+def test_the_study_finds_that_each_machine_helps():
+    two, three, four = (float(words[2]) for words in run("study.py"))
+    assert two > three > four
+
+
 def test_deliveries_runs():
     assert run("deliveries.py")[0][0] == "optimal"
 

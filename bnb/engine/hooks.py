@@ -6,11 +6,15 @@ NodeT = TypeVar("NodeT", contravariant=True)
 
 
 class PruneHook(Protocol[NodeT]):
+    """The type of `prune`."""
+
     def __call__(self, node: NodeT, /) -> object:
         """True to cut the node."""
 
 
 class BoundHook(Protocol[NodeT]):
+    """The type of `bound`."""
+
     def __call__(self, node: NodeT, /) -> float:
         """A lower bound on the node's completions."""
 

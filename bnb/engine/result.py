@@ -94,6 +94,7 @@ class Progress:
 
     @property
     def gap(self) -> float:
+        """How far the lower bound is below the objective, as a share of that."""
         return relative_gap(self.objective, self.lower_bound)
 
 
@@ -145,6 +146,7 @@ class Result(Generic[ScheduleT]):
 
     @property
     def gap(self) -> float:
+        """How far the lower bound is below the objective, as a share of that."""
         return relative_gap(self.objective, self.lower_bound)
 
     def to_frame(self, library: str | None = None) -> Any:

@@ -34,12 +34,12 @@ OBJECTIVES = {  # by whether there are weights, and due dates
 class ParallelSetups(Parallel):
     """Each job runs on one of the identical `machines`. Minimises the sum of the ends.
 
-    After job i, job j starts no earlier than max(end of i + setup[i][j], release[j]). A machine's
-    first job needs no setup, and the setups need not obey the triangle inequality. Without `setup`
-    there are none.
+    After job i, job j starts no earlier than `max(end of i + setup[i][j], release[j])`. A
+    machine's first job needs no setup, and the setups need not obey the triangle inequality.
+    Without `setup` there are none.
 
     With a `weight` or a `due` date for each job, it minimises the sum of
-    weight * max(0, end - due). They default to 1 and 0.
+    `weight * max(0, end - due)`. They default to 1 and 0.
 
     The other keyword arguments are a shop's rules. For each job: a `deadline`, and the machines for
     which it is `eligible`, or None. For each machine: its `frozen` first jobs, when it is

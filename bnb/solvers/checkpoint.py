@@ -186,7 +186,11 @@ class Checkpoint:
     def _restore(self, run: Run, header: dict[str, Any], arrays: Arrays) -> None:
         if not self._encoding.instance.n_jobs:  # nothing is saved that is not found at once
             return
-        scale, same_release = self._encoding.scale, header["bnb"] == __version__
+        # Format 1 is release 0.1.0's, whose open nodes still mean the same.
+        scale, same_trees = (
+            self._encoding.scale,
+            header["bnb"] == __version__ or header["format"] == 1,
+        )
         same_hook = self._fingerprint is not None and header.get("fingerprint") == self._fingerprint
         hook = self.transcript and HookCheck(run, self._encoding, self._file, same_hook)
         same_promises = header.get("promises") == self._identity["promises"]
@@ -200,7 +204,7 @@ class Checkpoint:
             run.record(encoding.cost(plan), plan)
         if hook and not (
             same_promises
-            and self._restore_transcript(hook, arrays if same_release else {}, same_hook)
+            and self._restore_transcript(hook, arrays if same_trees else {}, same_hook)
             # One numbering was enough for the old hook, but this one may cut by the numbers.
             and (same_hook or not (header["one numbering"] and encoding.is_told_apart))
         ):
@@ -214,7 +218,7 @@ class Checkpoint:
         run.raise_bound(
             math.inf if header["infeasible"] else scale.scaled_cost(header["lower_bound"])
         )
-        if not same_release:  # its trees and its stages may mean something else
+        if not same_trees:  # another release's trees and stages may mean something else
             return
         self.earlier_runs = header["runs"]
         if header["format"] == 1:  # it counted in true costs, and its stages were others

@@ -1,4 +1,4 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Floats, Indices
 from bnb.kernels.flowshop.shop import Shop
@@ -8,6 +8,7 @@ from bnb.kernels.runtime.team import Team
 
 EXACT_CEILING: int
 
+@final
 class LagNetwork(Network):
     shop: Final[Shop]
     tick: Final[int]

@@ -1,8 +1,9 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Indices, Sets, Values
 from bnb.kernels.runtime.control import Control
 
+@final
 class Shop:
     times: Final[Values]
     n_jobs: Final[int]
@@ -22,6 +23,7 @@ class Shop:
     def cost(self, order: Indices) -> int: ...
     def ends(self, order: Indices) -> Values: ...
 
+@final
 class Relations:
     shop: Final[Shop]
     earliest: memoryview

@@ -1,9 +1,10 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Floats, Values
 from bnb.kernels.heads_tails.paths import Paths
 from bnb.kernels.runtime.control import Control
 
+@final
 class ColumnGeneration:
     bound: Final[int]
     settled: Final[bool]

@@ -1,10 +1,11 @@
-from typing import Final
+from typing import Final, final
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bnb.kernels.arrays import Indices, Mask, Values
 
+@final
 class Jobs:
     count: Final[int]
     machines: Final[int]

@@ -1,7 +1,10 @@
+from typing import final
+
 from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.load_bounds import LoadBound
 from bnb.kernels.runtime.control import Control
 
+@final
 class ByMachines(LoadBound):
     def __init__(self, base: LoadBound, control: Control) -> None: ...
 

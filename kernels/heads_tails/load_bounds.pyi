@@ -1,10 +1,19 @@
+from typing import final
+
 from bnb.kernels.heads_tails.jobs import Jobs
 
 class LoadBound:
     def __init__(self, jobs: Jobs) -> None: ...
     def __call__(self, jobs: Jobs) -> int: ...
 
+@final
 class MeanLoad(LoadBound): ...
+
+@final
 class IdleTimes(LoadBound): ...
+
+@final
 class Availability(LoadBound): ...
+
+@final
 class BinPacking(LoadBound): ...

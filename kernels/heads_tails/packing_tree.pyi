@@ -1,6 +1,9 @@
+from typing import final
+
 from bnb.kernels.heads_tails.jobs import Jobs
 from bnb.kernels.heads_tails.paths import Paths
 from bnb.kernels.search.tree import Tree
 
+@final
 class PackingTree(Tree):
     def __init__(self, jobs: Jobs, floor: int, paths: Paths | None, length_rule: bool) -> None: ...

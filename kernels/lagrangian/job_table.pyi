@@ -1,6 +1,9 @@
+from typing import final
+
 from bnb.kernels.arrays import Mask
 from bnb.kernels.lagrangian.network import PathNetwork
 
+@final
 class JobTable:
     def __init__(
         self,

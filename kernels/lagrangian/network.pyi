@@ -1,10 +1,11 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Floats, Indices, Values
 from bnb.kernels.lagrangian.pair_layout import Pairs
 from bnb.kernels.lagrangian.subgradient import Network
 from bnb.kernels.runtime.team import Team
 
+@final
 class PathNetwork(Network):
     n_nodes: Final[int]
     def __init__(

@@ -1,9 +1,10 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Floats, Mask, Values
 from bnb.kernels.lagrangian.network import PathNetwork
 from bnb.kernels.lagrangian.subgradient import Network
 
+@final
 class NgNetwork(Network):
     graph: Final[PathNetwork]
     work: Final[int]

@@ -1,10 +1,11 @@
-from typing import Final
+from typing import Final, final
 
 from numpy.typing import ArrayLike
 
 from bnb.kernels.arrays import Floats
 from bnb.kernels.lagrangian.subgradient import Subgradient
 
+@final
 class RAlgorithm(Subgradient):
     metric: Final[Floats]
     def __init__(

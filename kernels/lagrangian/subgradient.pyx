@@ -76,6 +76,12 @@ cdef class Network(Relaxation):
         """A network that can be filtered without changing this one."""
         return type(self)(*self.__reduce__()[1])
 
+    def label(self, prices):
+        raise NotImplementedError
+
+    def fix(self, prices, int64_t cutoff):
+        raise NotImplementedError
+
     cdef void set_label_prices(self, prices):
         cdef const double[::1] values = np.append(prices, 0.0)
         if values.shape[0] != self.n_prices + 1:

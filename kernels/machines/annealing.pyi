@@ -1,9 +1,10 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Indices
 from bnb.kernels.machines.shop import ConstrainedShop
 from bnb.kernels.runtime.control import Control
 
+@final
 class ListAnnealer:
     plan: Final[Indices]
     score: Final[tuple[int, int]]

@@ -1,8 +1,9 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Indices, Mask, Values
 from bnb.kernels.machines.data import ShopData
 
+@final
 class ConstrainedShop:
     data: Final[ShopData]
     n_jobs: Final[int]

@@ -1,9 +1,10 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Values
 from bnb.kernels.machines.shop import ConstrainedShop
 from bnb.kernels.runtime.control import Control
 
+@final
 class Windows:
     shop: Final[ConstrainedShop]
     earliest: Final[Values]

@@ -1,9 +1,10 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Indices
 from bnb.kernels.parallel_setups.shop import Shop
 from bnb.kernels.runtime.control import Control
 
+@final
 class Annealer:
     cost: Final[int]
     plan: Final[Indices]

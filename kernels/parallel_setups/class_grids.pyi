@@ -1,4 +1,4 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Floats
 from bnb.kernels.lagrangian.pair_layout import Pairs
@@ -6,6 +6,7 @@ from bnb.kernels.lagrangian.subgradient import Network
 from bnb.kernels.machines.windows import Windows
 from bnb.kernels.runtime.team import Team
 
+@final
 class ClassGrids(Network):
     windows: Final[Windows]
     ticks: Final[object]

@@ -1,8 +1,11 @@
+from typing import final
+
 from bnb.kernels.lagrangian.network import PathNetwork
 from bnb.kernels.parallel_setups.families import Families
 from bnb.kernels.parallel_setups.shop import Shop
 from bnb.kernels.parallel_setups.turn_tree import TurnTree
 
+@final
 class NetworkTree(TurnTree):
     def __init__(
         self,

@@ -1,4 +1,4 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Values
 from bnb.kernels.parallel_setups.shop import Shop
@@ -9,5 +9,8 @@ class RestBound:
     value: Final[int]
     def __init__(self, shop: Shop, control: Control | None = None) -> None: ...
 
+@final
 class PreemptiveBound(RestBound): ...
+
+@final
 class SmithBound(RestBound): ...

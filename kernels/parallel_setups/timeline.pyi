@@ -1,9 +1,10 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Floats, Values
 from bnb.kernels.parallel_setups.grid import Grid
 from bnb.kernels.runtime.team import Team
 
+@final
 class Timeline(Grid):
     work: Final[int]
     def __init__(

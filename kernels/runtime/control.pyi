@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Any, Final
+from typing import Any, Final, final
 
 from numpy.typing import DTypeLike, NDArray
 
@@ -8,6 +8,7 @@ INFINITE: int
 class Halt(Exception): ...
 class TooLarge(Exception): ...
 
+@final
 class Control:
     memory_limit: Final[int]
     reason: Final[str | None]
@@ -25,6 +26,7 @@ class Control:
     def charge(self, size: int) -> bool: ...
     def array(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]: ...
 
+@final
 class Account:
     def __init__(self, control: Control) -> None: ...
     def resize(self, size: int) -> bool: ...

@@ -1,10 +1,11 @@
 from collections.abc import Callable
-from typing import Final, TypeVar
+from typing import Final, TypeVar, final
 
 from bnb.kernels.runtime.control import Control
 
 _Answer = TypeVar("_Answer")
 
+@final
 class Team:
     control: Final[Control]
     size: Final[int]

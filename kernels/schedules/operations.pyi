@@ -1,9 +1,10 @@
-from typing import TypeVar
+from typing import TypeVar, final
 
 from bnb.kernels.arrays import Values
 
 _Row = TypeVar("_Row", bound=tuple[int, int, int, int])
 
+@final
 class Watch:
     was_read: bool
 

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, final
 
 from bnb.kernels.runtime.control import Control
 from bnb.kernels.search.tree import Tree
@@ -22,6 +22,7 @@ class CompiledTree(Tree):
     def root_bound(self) -> int: ...
     def cost_of(self, state: bytes) -> int | None: ...
 
+@final
 class BatchTree(CompiledTree):
     def lend(self, nodes: list[_Open], control: Control) -> list[_Open]: ...
     def take_back(self, left: list[_Open], lent: list[_Open]) -> list[_Open]: ...

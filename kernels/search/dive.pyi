@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Any
+from typing import Any, final
 
 from bnb.kernels.runtime.control import Control
 from bnb.kernels.search.dominance import DominanceMemory
@@ -10,6 +10,7 @@ _Open = tuple[float, int, Any]
 
 ROOT: _Open
 
+@final
 class Diver:
     def __init__(
         self,

@@ -1,8 +1,9 @@
-from typing import Any, Final
+from typing import Any, Final, final
 
 from bnb.kernels.arrays import Indices, Values
 from bnb.kernels.runtime.control import Control
 
+@final
 class Node:
     depth: Final[int]
     bound: Final[int]
@@ -10,6 +11,7 @@ class Node:
     operations: Final[tuple[Any, ...]]
     def __init__(self, moves: bytes, bound: int, encoding: object) -> None: ...
 
+@final
 class Hook:
     compiled: Final[bool]
     def __init__(

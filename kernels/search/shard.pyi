@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Any, Final, TypeAlias
+from typing import Any, Final, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from bnb.kernels.search.tree import Tree
 
 _Rows: TypeAlias = NDArray[np.void]
 
+@final
 class Shard:
     dtype: Final[np.dtype[np.void]]
     def __init__(self, tree: Tree, control: Control, width: int, merging: bool) -> None: ...

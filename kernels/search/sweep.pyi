@@ -1,4 +1,4 @@
-from typing import Any, Final
+from typing import Any, Final, final
 
 from bnb.kernels.arrays import Indices
 from bnb.kernels.runtime.team import Team
@@ -6,6 +6,7 @@ from bnb.kernels.search.hooks import Hook
 from bnb.kernels.search.trail import Paths
 from bnb.kernels.search.tree import Tree
 
+@final
 class Sweep:
     nodes: Final[int]
     bound: Final[int]

@@ -1,4 +1,4 @@
-from typing import Final
+from typing import Final, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +7,7 @@ from bnb.kernels.arrays import Floats
 from bnb.kernels.runtime.control import Control
 from bnb.kernels.smoothed.layout import Arcs, Blocks, Cells, Rows
 
+@final
 class Band:
     rows: Final[Rows]
     def __init__(

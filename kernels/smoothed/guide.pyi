@@ -1,6 +1,9 @@
+from typing import final
+
 from bnb.kernels.arrays import Floats, Mask
 from bnb.kernels.smoothed.layout import Rows
 
+@final
 class Guide:
     def __init__(
         self,

@@ -1,7 +1,8 @@
-from typing import Final
+from typing import Final, final
 
 from bnb.kernels.arrays import Indices, Values
 
+@final
 class Shop:
     n_jobs: Final[int]
     n_kinds: Final[int]
