@@ -75,8 +75,14 @@ class Shards:
         return Shards, (self._memory_limit, self._merging, *self._parts)
 
     def expand(self, key: int, targets: range, cutoff: int, room: Room) -> Report:
-        (rows, table), shard = self._held(key), self._begin(room)
-        del self._shards[key]
+        """If the shard is gone, the merges will miss its children.
+
+        That is no error here. Dask runs this again when a worker is lost, and older releases would
+        pass the error on to the tables from which the level is to be restored.
+        """
+        if key not in self._shards:
+            return Report({}, INFINITE)
+        (rows, table), shard = self._shards.pop(key), self._begin(room)
         leaf, span = shard.expand(rows, table.depth, cutoff), span_of(self.tree)
         del rows
         for target, children in zip(targets, shard.split(len(targets)), strict=True):
@@ -95,7 +101,7 @@ class Shards:
     ) -> Report:
         """As `expand`, for a level's only shard. It goes on by itself while levels are `narrow`."""
         report, end = self.expand(key, targets, cutoff, room), time.monotonic() + ALONE_SECONDS
-        while len(targets) == 1 and report.found is None and time.monotonic() < end:
+        while len(targets) == 1 and report.nodes and not report.found and time.monotonic() < end:
             (children,) = self._children[targets[0]]
             if not 0 < len(children.rows) <= min(narrow, budget - report.nodes):
                 break
@@ -131,7 +137,9 @@ class Shards:
         return Report(shard.take_counts(), shard.dropped, states=len(rows), least=least)
 
     def table_of(self, key: int, *_after: Any) -> PathTable:
-        return self._held(key).table
+        if key not in self._shards:
+            raise Lost
+        return self._shards[key].table
 
     def forget(self, before: int) -> None:
         """What an abandoned level has left."""
@@ -145,11 +153,6 @@ class Shards:
             if not self._tree:
                 self._tree.append(pickle.loads(b"".join(self._parts)))
         return self._tree[0]
-
-    def _held(self, key: int) -> States:
-        if key not in self._shards:
-            raise Lost
-        return self._shards[key]
 
     def _begin(self, room: Room) -> Shard:
         from distributed import get_worker

@@ -149,7 +149,7 @@ cdef class Annealer:
         cdef int low = max(self.rank[one] - reach, 0)
         cdef int high = min(self.rank[one] + reach + 1, self.count)
         cdef int other = self.by_start[low + random_below(&self.random, high - low)]
-        cdef int kind = (bits >> 2) & 15
+        cdef int given, taken, kind = (bits >> 2) & 15
         cdef int here = self.links[one].machine, there = self.links[other].machine
         self.work += MOVE_WORK
         if here == there:
@@ -164,8 +164,10 @@ cdef class Annealer:
         elif kind < 12:
             self.exchange_ends(here, self.links[one].after, there, self.links[other].after)
         else:
-            self.exchange(here, one, 1 + random_below(&self.random, LONGEST_RUN),
-                          there, other, 1 + random_below(&self.random, LONGEST_RUN))
+            # Not as arguments, whose order of evaluation differs between compilers.
+            taken = 1 + random_below(&self.random, LONGEST_RUN)
+            given = 1 + random_below(&self.random, LONGEST_RUN)
+            self.exchange(here, one, given, there, other, taken)
 
     cdef void exchange(
         self, int here, int one, int given, int there, int other, int taken
