@@ -21,14 +21,15 @@ plugins:
           paths: [.]
           options:
             docstring_style: numpy
-            docstring_options: {warnings: false}
+            docstring_options: {warn_missing_types: false}
             filters: public
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
-            show_root_toc_entry: false
             show_source: false
-            heading_level: 1
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
 
 validation:
   anchors: warn

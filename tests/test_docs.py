@@ -53,3 +53,8 @@ def test_links_lead_somewhere(page):
 def test_every_public_name_is_in_the_reference():
     reference = (ROOT / "docs" / "api.md").read_text()
     assert [name for name in bnb.__all__ if not re.search(rf"`{name}\b", reference)] == []
+
+
+def test_every_public_name_has_its_docstring_on_the_site():
+    listed = re.findall(r"::: bnb\.(\w+)", (ROOT / "docs" / "reference.md").read_text())
+    assert sorted([*listed, "__version__"]) == sorted(bnb.__all__)

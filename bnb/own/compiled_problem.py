@@ -15,6 +15,8 @@ MAX_FAMILY_BYTES = 2**28  # all the children of one state
 class CompiledProblem:
     """A minimisation problem of your own, searched by the compiled kernels.
 
+    The functions are `scipy.LowLevelCallable`s. They run without the GIL, on all threads at once.
+
     Parameters
     ----------
     root
@@ -31,8 +33,6 @@ class CompiledProblem:
     dominates
         `int64_t (const void *state, const void *other, void *user_data)` is not 0 if `other` can
         be dropped for `state`. It is asked only if their first `key_size` bytes agree.
-
-    The functions are `scipy.LowLevelCallable`s. They run without the GIL, on all threads at once.
     """
 
     def __init__(

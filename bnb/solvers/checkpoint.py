@@ -186,11 +186,9 @@ class Checkpoint:
     def _restore(self, run: Run, header: dict[str, Any], arrays: Arrays) -> None:
         if not self._encoding.instance.n_jobs:  # nothing is saved that is not found at once
             return
+        scale = self._encoding.scale
         # Format 1 is release 0.1.0's, whose open nodes still mean the same.
-        scale, same_trees = (
-            self._encoding.scale,
-            header["bnb"] == __version__ or header["format"] == 1,
-        )
+        same_trees = header["bnb"] == __version__ or header["format"] == 1
         same_hook = self._fingerprint is not None and header.get("fingerprint") == self._fingerprint
         hook = self.transcript and HookCheck(run, self._encoding, self._file, same_hook)
         same_promises = header.get("promises") == self._identity["promises"]
