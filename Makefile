@@ -45,7 +45,8 @@ tables: .venv/bench.stamp
 test-address: RUN = LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=halt_on_error=1
 test-thread: RUN = LD_PRELOAD=$$($(CC) -print-file-name=libtsan.so) TSAN_OPTIONS=halt_on_error=1 setarch -R
-test-thread: ARGS ?= -k thread
+# Importing polars, as the tests of files do, crashes under ThreadSanitizer.
+test-thread: ARGS ?= -k thread --ignore tests/files
 test-debug test-address test-thread: test-%: .venv/test.stamp
 	BNB_BUILD=$* $(BIN)/python setup.py -q build --build-lib build/$*/lib
 	PYTHONPATH=$(CURDIR)/build/$*/lib $(RUN) $(BIN)/python -P -m pytest -o pythonpath="build/$*/lib ." \
