@@ -1,4 +1,4 @@
-"""A rule that cannot be declared: whoever loads the machine may not lift two heavy parts in a row."""
+"""A rule that cannot be declared: the loader may not lift two heavy parts in a row."""
 
 from random import Random
 
