@@ -16,6 +16,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.modified import newer_group
 
 FLAGS = {
     "release": ["-O3", "-g0"],
@@ -54,11 +55,9 @@ class BuildKernels(build_ext):
         (source,), built = map(Path, module.sources), Path(self.get_ext_fullpath(module.name))
         if (text := source.read_text("utf-8")) != (edited := edit(text)):
             source.write_text(edited, "utf-8")
-        number, newest = next(self.begun), max(map(os.path.getmtime, [source, *module.depends]))
-        if not built.exists() or built.stat().st_mtime < newest:
-            print(
-                f"[{number}/{len(self.extensions)}] Compiling {module.name}\n", end="", flush=True
-            )
+        progress = f"[{next(self.begun)}/{len(self.extensions)}] Compiling {module.name}\n"
+        if newer_group([source, *module.depends], built):
+            print(progress, end="", flush=True)  # in one write, as threads print at once
         if self.compiler.compiler_type != "msvc":  # whose own flags for a release will do
             module.extra_compile_args = [*FLAGS[FLAVOUR], *QUIET]
             if source.stem in WITH_LANES and is_gcc(self.compiler.compiler_so):

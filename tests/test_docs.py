@@ -6,6 +6,7 @@ import pytest
 
 import bnb
 from bnb.cli import main
+from docs.gantt import write_tutorial_tables
 
 ROOT = Path(__file__).parent.parent
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
@@ -21,8 +22,7 @@ TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text()
 def folder(tmp_path, monkeypatch):
     """The working folder, with the tables that the tutorial shows."""
     monkeypatch.chdir(tmp_path)
-    for name, table in re.findall(r'```csv title="(.+?)"\n(.*?)```', TUTORIAL, re.DOTALL):
-        Path(name).write_text(table)
+    write_tutorial_tables(tmp_path)
 
 
 def test_the_tutorials_commands_print_what_it_shows(folder, capsys):

@@ -42,6 +42,11 @@ class Levels:
         return self._sweep.count > self._run.nodes_left()
 
     @property
+    def is_held_back(self) -> bool:
+        """Whether a run with more nodes or more memory would get further."""
+        return self.wants_nodes or self.lacks_room
+
+    @property
     def depth(self) -> int:
         """Of the level that would be saved."""
         sweep = self._sweep

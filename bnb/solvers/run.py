@@ -233,7 +233,7 @@ class PlanRun(KernelRun):
                 if (found := levels.advance(min(cutoff, self.cutoff))) is not None:
                     self._take_leaf(tree, *found)
                 self.raise_bound(levels.bound)
-        if checkpoint and not (levels.wants_nodes or levels.lacks_room):
+        if checkpoint and not levels.is_held_back:
             checkpoint.sweep = None
 
     def _dive_for(self, seconds: float, tree: Tree, cutoff: int) -> bool:

@@ -51,7 +51,7 @@ class SavedSweep:
             level = self._levels.saved()
             if self.has_advanced:
                 shortfall = Shortfall()
-            elif not (self._levels.wants_nodes or self._levels.lacks_room):
+            elif not self._levels.is_held_back:
                 seconds = max(shortfall.seconds, run.seconds - self._begun)
                 shortfall = Shortfall(shortfall.tries + 1, seconds)
                 was_stopped = run.control.reason != "time_limit"

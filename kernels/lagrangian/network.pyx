@@ -308,9 +308,9 @@ cdef void cross_half(void* network, bint second) noexcept nogil:
     )
 
 
-cdef void relax_one_way(void* network, bint backwards) noexcept nogil:
+cdef void relax_one_way(void* network, bint forwards) noexcept nogil:
     cdef int n_nodes = (<PathNetwork>network).n_nodes
-    if backwards:
-        (<PathNetwork>network).relax(False, n_nodes - 1, -1)
-    else:
+    if forwards:
         (<PathNetwork>network).relax(True, 0, n_nodes)
+    else:
+        (<PathNetwork>network).relax(False, n_nodes - 1, -1)
