@@ -12,8 +12,8 @@ Measurement = dict[str, Any]
 
 
 class Sheet:
-    def __init__(self, path: Path, quick: bool) -> None:
-        self.path, self.quick = path, quick
+    def __init__(self, path: Path, quick: bool, public: Path | None = None) -> None:
+        self.path, self.quick, self.public = path, quick, public
         lines = path.read_text().splitlines(keepends=True) if path.exists() else []
         rows = [json.loads(line) for line in lines if line.endswith("}\n")]
         self.rows = {row["key"]: row for row in rows}
@@ -37,6 +37,7 @@ class Sheet:
                 "objective": result.objective,
                 "lower_bound": result.lower_bound,
                 "gap": result.gap,
+                "last_end": max((row.end for row in result.schedule or ()), default=None),
                 "nodes": result.stats.nodes,
                 "phases": result.stats.phases,
             }

@@ -1,4 +1,4 @@
-"""Instances with constraints, drawn around a schedule that obeys them all."""
+"""Instances with constraints, each of which has a schedule."""
 
 from itertools import pairwise
 
@@ -75,6 +75,34 @@ def draw(
             for job in range(n_jobs)
         ]
     return bnb.from_dict(data), schedule
+
+
+def job_shop(orders: int, machines: int, seed: int = 0) -> bnb.HeadsTails:
+    """Each order is a chain of jobs, which visits every machine once by a route of its own."""
+    random, n_jobs = np.random.default_rng(seed), orders * machines
+    routes = random.permuted(np.tile(np.arange(machines), (orders, 1)), axis=1)
+    zeros, lengths = [0] * n_jobs, random.integers(1, 100, n_jobs)
+    chains, eligible = _chains(orders, machines), routes.reshape(-1, 1).tolist()
+    return bnb.HeadsTails(machines, zeros, lengths, zeros, precedence=chains, eligible=eligible)
+
+
+def queues(count: int, length: int, seed: int = 0) -> bnb.Flowshop:
+    """A flowshop that merges a few queues, each of which keeps its order."""
+    plain = flowshop.uniform(count * length, seed=seed)
+    return bnb.Flowshop(plain.p1, plain.p2, precedence=_chains(count, length))
+
+
+def appointments(n_jobs: int, seed: int = 0) -> bnb.ParallelSetups:
+    """One machine with setups. Every job has a window of a few jobs' length."""
+    plain = parallel_setups.uniform(n_jobs, 1, spread=0, seed=seed)
+    ends = np.array([row.end for row in _in_parallel(plain.to_dict(), list(range(n_jobs)))])
+    early, late = np.random.default_rng(seed).integers(0, 2 * SHIFT, (2, n_jobs))
+    release = (ends - plain.processing - early).clip(0)
+    return bnb.ParallelSetups(1, release, plain.processing, plain.setup, deadline=ends + late)
+
+
+def _chains(count: int, length: int) -> list[tuple[int, int]]:
+    return [(job - 1, job) for job in range(count * length) if job % length]
 
 
 def _plain(problem: str, n_jobs: int, machines: int, seed: int) -> bnb.Instance:

@@ -16,13 +16,15 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"MODULE or MODULE.TABLE, from: {modules}")
     parser.add_argument("--quick", action="store_true", help="fewer instances a class")
     parser.add_argument("--results", type=Path, default=Path("bench/results"))
+    parser.add_argument("--public", type=Path, help="a folder with the public benchmark files")
     arguments = parser.parse_args()
     for name in arguments.names or modules:
         module, _, only = name.partition(".")
         tables = importlib.import_module(f"bench.tables.{module}").TABLES
         for table in [only] if only else tables:
             print(f"\n## {module}.{table}\n", flush=True)
-            tables[table](Sheet(arguments.results / f"{module}.jsonl", arguments.quick))
+            path = arguments.results / f"{module}.jsonl"
+            tables[table](Sheet(path, arguments.quick, arguments.public))
 
 
 main()

@@ -1,14 +1,12 @@
-"""Weights and due dates: the classic classes, CP-SAT beside ours, and large instances."""
+"""Weights and due dates: the classic classes, and large instances."""
 
-from functools import partial
 from itertools import product
 
 import bnb
-from bench import cpsat
 from bench.sheet import Sheet, summary
-from bench.tables.parallel_setups_peers import TIME_LIMIT, on_cpsat
 from bnb.problems.parallel_setups import with_due_dates
 
+TIME_LIMIT = 10
 FACTORS = (0.2, 0.4, 0.6, 0.8, 1.0)
 SHOPS = {  # machines, spread of the releases, and longest setup
     "One machine": (1, 0, 0),
@@ -37,21 +35,6 @@ def classes(sheet: Sheet) -> None:
     sheet.show(["Shop", "Jobs", "Proved", "Mean s", "Worst s"], (row(*case) for case in cases))
 
 
-def peers(sheet: Sheet) -> None:
-    print(f"One thread. A solver that is stopped counts its {TIME_LIMIT} s.\n")
-
-    def row(shop: str, n_jobs: int) -> list[object]:
-        pairs = []
-        for factor in FACTORS[2:3] if sheet.quick else FACTORS[:4]:
-            key, instance = _drawn(n_jobs, shop, factor, 0.4)
-            ours = sheet.solve(key, instance, time_limit=TIME_LIMIT)
-            pairs.append((ours, sheet.measure(f"{key} cp-sat", partial(on_cpsat, instance))))
-        return [shop, n_jobs, *cpsat.paired_cells(pairs)]
-
-    header = ["Shop", "Jobs", *cpsat.PAIRED_HEADER]
-    sheet.show(header, (row(shop, 25) for shop in SHOPS))
-
-
 def large(sheet: Sheet) -> None:
     print(f"The gap after {TIME_LIMIT} s, at a tardiness factor and a range of 0.6.\n")
     sizes = (1000,) if sheet.quick else (300, 3000)
@@ -63,4 +46,4 @@ def large(sheet: Sheet) -> None:
     sheet.show(["Shop", *(f"{size:,} jobs" for size in sizes)], map(row, SHOPS))
 
 
-TABLES = {"classes": classes, "peers": peers, "large": large}
+TABLES = {"classes": classes, "large": large}

@@ -175,34 +175,6 @@ def stops(sheet: Sheet) -> None:
     )
 
 
-def constrained(sheet: Sheet) -> None:
-    """50 jobs, 5 s, and three random precedences in a Python hook."""
-
-    def take(family: str, seed: int) -> Measurement:
-        jobs = Random(seed).sample(range(50), 6)
-        before = dict(zip(jobs[:3], jobs[3:], strict=True))
-
-        def prune(node: bnb.Node) -> bool:
-            placed = node.jobs
-            return placed[-1] in before and before[placed[-1]] not in placed
-
-        return {"gap": bnb.solve(FAMILIES[family](50, seed), prune=prune, time_limit=5).gap}
-
-    def row(family: str) -> list[object]:
-        gaps = [
-            100 * sheet.measure(f"constrained {family} {seed}", partial(take, family, seed))["gap"]
-            for seed in range(3 if sheet.quick else 10)
-        ]
-        return [
-            family,
-            f"{sum(gap < 2 for gap in gaps)}/{len(gaps)}",
-            statistics.mean(gaps),
-            max(gaps),
-        ]
-
-    sheet.show(["Problem", "Gap under 2%", "Mean gap %", "Worst gap %"], map(row, FAMILIES))
-
-
 def promises(sheet: Sheet) -> None:
     """30-job flowshops with three chains of four jobs, in a Python hook and declared. 10 s each."""
 
@@ -229,6 +201,4 @@ def promises(sheet: Sheet) -> None:
     sheet.show(header, map(row, ("prune", "order_free", "declared")))
 
 
-TABLES = {
-    table.__name__: table for table in (node_rates, small_solves, stops, constrained, promises)
-}
+TABLES = {table.__name__: table for table in (node_rates, small_solves, stops, promises)}

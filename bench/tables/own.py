@@ -123,7 +123,7 @@ def tardiness(sheet: Sheet) -> None:
         return seconds
 
     library()
-    seeds = range(2 if sheet.quick else 5)
+    seeds = range(2 if sheet.quick else 10)
     runs = [sheet.measure(f"tardiness {seed}", partial(take, seed)) for seed in seeds]
     means = {name: sum(run[name] for run in runs) / len(runs) for name in solvers}
     sheet.show(

@@ -66,7 +66,7 @@ def methods(sheet: Sheet) -> None:
         ]
         return [n_jobs, method, *summary(runs), _gap(runs)]
 
-    rows = (row(*case) for case in product((15, 25, 40), ("auto", "nessah")))
+    rows = (row(*case) for case in product((15, 25), ("auto", "nessah")))
     sheet.show(["Jobs", "Method", "Proved", "Mean s", "Worst s", "Gap %"], rows)
 
 

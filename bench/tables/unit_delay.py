@@ -1,7 +1,8 @@
-"""The unit-time flowshop with delays: the paper's testbed, large and hard classes, and peers."""
+"""The unit-time flowshop with delays: the paper's testbed, large and hard classes, and methods."""
 
 from collections.abc import Iterator, Sequence
 from statistics import median
+from typing import Any
 
 import bnb
 from bench.sheet import Measurement, Sheet
@@ -51,36 +52,15 @@ def hard(sheet: Sheet) -> None:
     sheet.show(("Jobs", "Root bound refuted", *TIMES), rows())
 
 
-def peers(sheet: Sheet) -> None:
-    """Instances proved and median milliseconds, with 5 s each, failures included."""
-    from bench import cpsat, unit_delay_cpsat
+def methods(sheet: Sheet) -> None:
+    print("The share proved in 1 s, and the median milliseconds, at r = 2.5.\n")
+    names = ("auto", "moukrim")
 
-    count, limit = 1 if sheet.quick else 3, 5
-    classes = {
-        f"{n_jobs} jobs, r = {ratio}": _uniform([n_jobs], ratio, count)
-        for n_jobs, ratio in ((40, 2.5), (100, 2.5), (300, 1), (300, 2.5))
-    }
-    classes |= {f"{n_jobs} jobs, few delays": _few_delays(n_jobs, 3 * count) for n_jobs in (20, 60)}
+    def cell(n_jobs: int, method: str) -> str:
+        cases = _uniform([n_jobs], 2.5, 2 if sheet.quick else 10)
+        return "{}, {:.3g} ms".format(*_times(_solve(sheet, cases, method=method, time_limit=1)))
 
-    bnb.solve(uniform(20))  # loads the kernels
-
-    def compare(name: str, instance: bnb.UnitDelay) -> list[Measurement]:
-        runs = [
-            sheet.solve(name, instance, method=m, time_limit=limit) for m in ("auto", "moukrim")
-        ]
-        for model in (unit_delay_cpsat.by_job, unit_delay_cpsat.by_time):
-            key = f"{name} cp-sat {model.__name__} {limit}"
-            runs.append(sheet.measure(key, lambda model=model: cpsat.solve(model(instance), limit)))
-        cpsat.check_agreement(*runs)
-        return runs
-
-    def rows() -> Iterator[Sequence[object]]:
-        for label, cases in classes.items():
-            columns = zip(*(compare(*case) for case in cases.items()), strict=True)
-            yield label, *(cell for runs in columns for cell in _times(runs)[:2])
-
-    solvers = ("auto", "moukrim", "CP-SAT by job", "CP-SAT by time")
-    sheet.show(("Class", *(title for name in solvers for title in (name, "ms"))), rows())
+    sheet.show(("Jobs", *names), ((n, *(cell(n, name) for name in names)) for n in (40, 100, 300)))
 
 
 def _uniform(sizes: Sequence[int], ratio: float, count: int) -> Cases:
@@ -97,9 +77,9 @@ def _few_delays(n_jobs: int, count: int) -> Cases:
     }
 
 
-def _solve(sheet: Sheet, cases: Cases, time_limit: float) -> list[Measurement]:
+def _solve(sheet: Sheet, cases: Cases, **options: Any) -> list[Measurement]:
     bnb.solve(uniform(20))  # loads the kernels
-    return [sheet.solve(name, instance, time_limit=time_limit) for name, instance in cases.items()]
+    return [sheet.solve(name, instance, **options) for name, instance in cases.items()]
 
 
 def _times(runs: Sequence[Measurement]) -> tuple[str, float, float]:
@@ -107,4 +87,4 @@ def _times(runs: Sequence[Measurement]) -> tuple[str, float, float]:
     return f"{sum(run['proved'] for run in runs)}/{len(runs)}", median(times), max(times)
 
 
-TABLES = {"testbed": testbed, "large": large, "hard": hard, "peers": peers}
+TABLES = {"testbed": testbed, "large": large, "hard": hard, "methods": methods}

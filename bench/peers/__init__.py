@@ -1,0 +1,1 @@
+"""Our problems as models for other solvers. `solvers.py` runs them."""
