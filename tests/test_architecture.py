@@ -40,3 +40,8 @@ def test_a_solver_knows_nothing_of_how_it_is_run(problem):
     assert matching(r"checkpoint|executor|cluster|resum|earlier run", own) == []
     names = {path.stem for path in (ROOT / "bnb" / "solvers" / problem).iterdir()}
     assert names >= {"solver", "encoding", "params", "bounds", "local_search"}
+
+
+def test_no_kernel_counts_an_index_from_the_end():
+    """They are compiled without wraparound, even for Python objects. NumPy 2.5 then refuses it."""
+    assert matching(r"[\w)\]]\[-\w+\]", sources("kernels")) == []

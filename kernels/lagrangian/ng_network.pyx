@@ -209,7 +209,8 @@ cdef class NgNetwork(Network):
         """A network of about so many arcs, on the cheapest paths. Its values are no bounds."""
         slacks = self.slacks(prices, cutoff)
         cdef PathNetwork graph = self.graph.copy()
-        least = np.partition(slacks, -n_arcs)[-n_arcs] if n_arcs < len(slacks) else 0
+        dropped = len(slacks) - n_arcs
+        least = np.partition(slacks, dropped)[dropped] if dropped > 0 else 0
         graph.keep((slacks >= max(least, 0)).view(np.uint8))
         return NgNetwork(graph, self.neighbours, self.transitions)
 
