@@ -113,7 +113,10 @@ class Comparison:
         return [name, proved(ours), seconds, *(compare(ours, runs) for runs in theirs), beaten]
 
     def best_runs(self, peer: str, cases: dict[str, tuple[Measurement, Shop]]) -> list[Measurement]:
-        """Every model tries the first instance. The others get the best that applies to them."""
+        """Every model tries the first instance. The others get the best that applies to them.
+
+        The best has the quickest proof, or else the highest bound, or else the best schedule.
+        """
 
         def run(model: Callable, key: str) -> Measurement:
             ours, shop = cases[key]
@@ -128,9 +131,9 @@ class Comparison:
 
         def merit(model: Callable) -> tuple[float, ...]:
             taken = run(model, next(iter(cases)))
-            if not taken["applies"] or taken["objective"] is None:
-                return math.inf, not taken["applies"]
-            return counted_seconds(taken), taken["objective"] - taken["lower_bound"]
+            if not taken["applies"]:
+                return (math.inf,)
+            return counted_seconds(taken), -taken["lower_bound"], taken["objective"] or math.inf
 
         models = sorted(solvers.PEERS[peer][1], key=merit)
         unsolved = {"proved": False, "objective": None}
