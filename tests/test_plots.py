@@ -106,9 +106,9 @@ def test_constraints_are_drawn():
     drawn = bars(axes)
     assert (drawn["unavailable"], drawn["break"]) == ([(0, 1)], [(3, 5), (8, 11)])
     assert drawn["frozen"] == [(1, 3)]
-    assert [list(line.get_xdata()) for line in axes.lines if line.get_label() == "deadline"] == [
-        [11]
-    ]
+    marks = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
+    first, second = axes.get_yticks(minor=True)
+    assert marks == {"deadline": [[11, second]], "later deadline": [[11, first]]}
     assert [label.get_text() for label in axes.get_yticklabels()] == ["machine 0", "machine 2"]
 
 

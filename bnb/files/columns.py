@@ -63,12 +63,25 @@ class Columns:
                 notes.append(f"took {heading} for {field}: see --column")
             elif column in used or self.grid.is_blank(column):
                 continue
-            elif field in COSTS:
-                cure = f": to use them, give --column {field}=HEADING" * bool(self.matrix)
-                notes.append(f"ignored the numbers under {heading}{cure}")
-            elif self._matters(column, field):
-                notes.append(f"ignored the column {heading}")
+            elif field in COSTS or self._matters(column, field):
+                kind = "dates" if self.grid.has_dates(column) else "numbers"
+                what = f"{kind} under" if field in COSTS else "column"
+                notes.append(f"ignored the {what} {heading}{self._cure(column, field)}")
         return notes
+
+    def _cure(self, column: int, field: str | None) -> str:
+        """How an ignored column could be used, if that can be guessed."""
+        if field in COSTS and self.matrix:
+            condition = "to use them"
+        elif field == "due":
+            condition, field = "if they are deadlines", "deadline"
+        elif field is None and self._lists_jobs(column):
+            condition, field = "if a job waits for those in it", "precedence"
+        elif field is None and self._is_headed(column, headings.STAGES):
+            condition, field = "if it says where a job may run", "eligible"
+        else:
+            return ""
+        return f": {condition}, give --column {field}={quoted(self.grid.headings[column])}"
 
     def _matters(self, column: int, field: str | None) -> bool:
         """Unknown numbers have their own note, and a flowshop's other machines need none."""

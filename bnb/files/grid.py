@@ -11,6 +11,7 @@ from bnb.files.text import quoted
 from bnb.problems.validation import InstanceError
 
 SAMPLED = 1000  # cells of a column, which tell what it holds
+DATES_SAMPLED = 100  # fewer, as a date is slow to match
 
 
 class Row(NamedTuple):
@@ -68,6 +69,9 @@ class Grid:
 
     def has_values(self, column: int) -> bool:
         return has_values(row.cells[column] for row in self.rows)
+
+    def has_dates(self, column: int) -> bool:
+        return any(clock.match_date(row.cells[column]) for row in self.rows[:DATES_SAMPLED])
 
     def is_blank(self, column: int) -> bool:
         return not any(row.cells[column] for row in self.rows)

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import islice
 
-from bnb.files import clock, headings
+from bnb.files import headings
 from bnb.files.grid import Grid, Row, has_values, is_numbering, is_value
 from bnb.files.numbers import is_number
 from bnb.files.text import quoted
@@ -88,7 +88,7 @@ def meanings(grid: Grid, chosen: Chosen) -> tuple[Meanings, list[int]]:
 
 def _known(grid: Grid, column: int) -> str | None:
     field = headings.field_of(grid.headings[column])
-    if field == "delivery" and any(clock.match_date(row.cells[column]) for row in grid.rows[:99]):
+    if field == "delivery" and grid.has_dates(column):
         return "due"
     return field
 

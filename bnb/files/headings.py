@@ -26,6 +26,7 @@ THINGS = "order case item part product lot batch sku workorder activity"
 HARMLESS = {"expected", "estimated", "est", "planned", "standard", "std", "earliest", "hard"}
 HARMLESS |= {"job", "task", "order", "immediate", "in", "at", "by", "of", "id", "ids"}
 LENGTHS = {"run", "cycle", "burst", "execution", "service", "production"}  # and then "time"
+AMOUNTS = {"seconds", "secs", "minutes", "mins", "hours", "hrs", "days"}  # alone, they are lengths
 FILLERS = {"time", "times", "date", "dates", "on"}
 NUMBERED = {
     "p": re.compile(
@@ -105,6 +106,8 @@ def guess(heading: str) -> tuple[str, bool] | None:
         return None if field == "weight" and unit_of(heading) else (field, True)
     if _key(" ".join(rest)) in LENGTHS and "time" in heading.casefold():
         return "processing", True
+    if parts and parts[-1] in AMOUNTS and {*parts[:-1]} <= LENGTHS | HARMLESS:
+        return "processing", False
     fields = {_known().get(word) for word in rest if len(word) >= 5 or word == "due"} - {None}
     fields -= {"name", "machines", "delivery", "weight"}  # too many other things are called so
     return (str(fields.pop()), False) if len(fields) == 1 else None

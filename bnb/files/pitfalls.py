@@ -5,8 +5,10 @@ from collections import Counter
 from itertools import pairwise
 
 from bnb.files import headings
+from bnb.files.clock import UNITS
 from bnb.files.grid import Grid
 from bnb.files.text import quoted
+from bnb.files.units import Timed
 from bnb.problems.validation import InstanceError
 
 TOTAL = re.compile(
@@ -62,10 +64,26 @@ def repeated(names: list[str] | None) -> list[str]:
     ]
 
 
+def borrowed_unit(setups_heading: str, columns: list[Timed]) -> list[str]:
+    """Setups are often in minutes where the jobs are in hours."""
+    stated = [column.heading for column in columns if headings.unit_of(column.heading) in UNITS]
+    if not stated or headings.unit_of(setups_heading):
+        return []
+    return [
+        f"took the setups in the unit of {quoted(stated[0])}: "
+        "if theirs is another, give it with --unit"
+    ]
+
+
 def doubts(grid: Grid, unknown: list[int], absent: list[str], times: list[list[int]]) -> list[str]:
     """What is probably as the user meant it, but should not pass in silence."""
-    notes = []
-    if ignored := [quoted(grid.headings[column]) for column in unknown[:12]]:
+    dated = [quoted(grid.headings[column]) for column in unknown[:12] if grid.has_dates(column)]
+    notes = [
+        f"ignored the dates under {heading}: if they are deadlines, give --column "
+        f"deadline={heading}, and if earliest starts, --column release={heading}"
+        for heading in dated
+    ]
+    if ignored := [quoted(grid.headings[at]) for at in unknown[:12] if not grid.has_dates(at)]:
         zeros = f", and took the missing {' and '.join(absent)} times as 0" if absent else ""
         notes.append(f"ignored the numbers under {', '.join(ignored)}{zeros}")
     sums = all(column[-1] == sum(column[:-1]) for column in times)

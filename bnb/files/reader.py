@@ -8,8 +8,8 @@ from functools import partial
 
 from bnb.files import delimited, json_instance, json_text, layouts, workbook
 from bnb.files.cells import sheet_of_frame
-from bnb.files.grid import Sheet
-from bnb.files.header import find_header
+from bnb.files.grid import Sheet, has_values
+from bnb.files.header import find_header, first_full_row
 from bnb.files.request import Entry, Fields, Request
 from bnb.files.setup_source import find_setups
 from bnb.files.setup_table import TITLE, is_setup_table
@@ -140,10 +140,24 @@ def _tables(sheets: list[Sheet], request: Request, fault: str) -> list[Entry]:
 
     def entry(sheet: Sheet | None) -> Fields:
         if sheet is None or (grid := job_table(sheet, request)) is None:
-            raise InstanceError(f"{fault}, {HEADINGS}")
+            raise InstanceError(_unknown_headings(sheet) or f"{fault}, {HEADINGS}")
         return Table(grid, request, find_setups(rest, request)).fields()
 
-    return [partial(entry, sheet) for sheet in jobs] or [partial(entry, None)]
+    return [partial(entry, sheet) for sheet in jobs or others[:1] or [None]]
+
+
+def _unknown_headings(sheet: Sheet | None) -> str | None:
+    """The fault of a sheet that is plainly a table: a row of words, above one with values."""
+    if sheet is None or sheet.delimiter == " " or not sheet.rows:
+        return None
+    header, *rows = sheet.rows[first_full_row(sheet.rows) :]
+    words = list(filter(None, header.cells))
+    if len(words) < 2 or has_values(words) or not (rows and has_values(rows[0].cells)):
+        return None
+    return (
+        f"which of {', '.join(map(quoted, words[:12]))} holds the durations? Name it with "
+        "--column processing=HEADING, or two stages with --column p1=HEADING --column p2=HEADING"
+    )
 
 
 def _may_hold_jobs(sheet: Sheet, request: Request) -> bool:

@@ -38,11 +38,10 @@ class Solved:
 
     @property
     def explanation(self) -> str | None:
-        if (text := self.result.explanation) is None:
-            return None
-        dates = self.instance._dates
-        text += f" Times are in units of 1/{self.scale}." * (self.scale != 1)
-        return text if dates is None else f"{text} Time 0 is {dates.text(0)}."
+        text = self.result.explanation
+        if text is None or self.scale == 1 or self.instance._dates is not None:
+            return text
+        return f"{text} Times are in units of 1/{self.scale}."
 
     def summary(self) -> list[Any]:
         result, stats = self.result, self.result.stats

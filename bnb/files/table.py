@@ -55,6 +55,8 @@ class Table:
         timed = [Timed(field, grid.headings[at], grid.series(at)) for field, at in used.items()]
         timed += keywords.timed()
         between = self._matrix() if setups is None else [setups.times]
+        if setups is not None and request.unit is None:
+            request.notes += pitfalls.borrowed_unit(setups.times.heading, timed)
         times = read_times(timed + between, request, request.scale_for(problem), grid.usual_mark)
         names = columns.keys[0] if columns.keys else None
         request.notes += pitfalls.doubts(grid, unknown, absent, times[: len(used)])
@@ -90,8 +92,8 @@ class Table:
                 return "parallel-setups"
             pitfalls.refuse_slips(self.grid, self.columns.unknown(), ["delivery", "setup"])
             raise InstanceError(
-                "the table has no tails, setups, weights or due dates: give --problem heads-tails "
-                "for the last end, or --problem parallel-setups for the sum of the ends"
+                "say what to aim for: --problem heads-tails to finish the last job soonest, "
+                "or --problem parallel-setups to finish the jobs soonest on average"
             )
         if fitting:
             return fitting[0]
@@ -106,7 +108,8 @@ class Table:
 
     def _lone_setups(self) -> InstanceError:
         fault = (
-            "is not enough: setups are s1 and s2, one column for each following job, or --setups"
+            "is not enough: setups are s1 and s2, one column for each following job, or a table "
+            "given by --setups. To leave this column out, add --column setup="
         )
         return self.grid.heading_error(self.columns.by_field["setup"], fault)
 

@@ -18,6 +18,7 @@ from bnb.problems.validation import InstanceError
 
 HOUR, MINUTE = timedelta(hours=1), timedelta(minutes=1)
 DAY_NUMBER = re.compile(r"4\d{4}([.,]\d+)?|20\d\d[01]\d[0-3]\d")  # a spreadsheet's, or 20250304
+START_OF_DAY = "a date without a time is the start of its day: for the end, write the next day"
 
 
 class Timed(NamedTuple):
@@ -77,6 +78,12 @@ def _are_day_numbers(cells: list[str]) -> bool:
     return bool(numbers) and all(map(DAY_NUMBER.fullmatch, numbers))
 
 
+def _is_day(cell: str) -> bool:
+    """A workbook gives a plain date as its midnight."""
+    match = clock.match_date(cell)
+    return match is not None and not (int(match["hours"] or 0) or int(match["minutes"] or 0))
+
+
 def _has_numbers(series: Iterable[Series]) -> bool:
     return any(map(parse, chain.from_iterable(each.cells for each in series)))
 
@@ -110,10 +117,13 @@ class Converter:
                 early += [index] * (seconds < 0)
                 known[cell], self.has_converted = Converted(cell), True
                 known[cell].value = self.in_units(max(seconds, Fraction(0)))
+        days = bool(known) and column.field in ("due", "deadline") and all(map(_is_day, known))
+        if days:
+            self.request.notes.append(f"under {quoted(column.heading)}, {START_OF_DAY}")
         if early and column.field != "release":
             fault = f"{place(early[0])}: {cells[early[0]]} is before the origin"
             if column.field == "deadline":
-                raise InstanceError(fault)
+                raise InstanceError(f"{fault}, as {START_OF_DAY}" if days else fault)
             self.request.notes.append(f"{fault}, so its lateness counts from the origin")
         return [known.get(cell, cell) for cell in cells]
 
@@ -134,11 +144,14 @@ class Converter:
 
     def _since_origin(self, moment: datetime, cell: str) -> Fraction:
         origin = self.request.origin
-        if origin is None or origin.date() == NO_DAY.date() or self.request.unit is None:
+        unit = " --unit min" * (self.request.unit is None)
+        if origin is None or origin.date() == NO_DAY.date():
             raise InstanceError(
-                f"{cell} is a date: say when time 0 is and what to count in, "
-                f"as in --origin {moment:%Y-%m-%d} --unit min"
+                f"{cell} is a date: say when time 0 is{unit and ' and what the durations count'}, "
+                f"as in --origin {moment:%Y-%m-%d}{unit}"
             )
+        if unit:
+            raise InstanceError(f"{cell} is a date: say what the durations count, as in{unit}")
         if (origin.tzinfo is None) != (moment.tzinfo is None):
             raise InstanceError(f"{cell} and the origin must both have a time zone, or neither")
         return clock.in_seconds(moment - (origin.astimezone(UTC) if origin.tzinfo else origin))

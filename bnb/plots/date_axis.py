@@ -6,6 +6,9 @@ from matplotlib.axes import Axes
 from bnb.problems.dates import Dates
 
 MOST_TICKS = 12
+# For ticks by year, month, day, hour, minute and second. A day's bare number would read as an hour.
+FORMATS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S.%f"]
+FORMATS_AT_ZERO = ["%Y", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
 
 
 def show_dates(ax: Axes, dates: Dates, horizon: int, scale: int) -> None:
@@ -18,7 +21,9 @@ def show_dates(ax: Axes, dates: Dates, horizon: int, scale: int) -> None:
     days = [day for day in locator.tick_values(first, last) if start <= day <= end]
     times = [(day - start) / (end - start) * horizon for day in days]
     if dates.has_day:
-        labels = calendar.ConciseDateFormatter(locator, zone).format_ticks(days)
+        labels = calendar.ConciseDateFormatter(
+            locator, zone, FORMATS, FORMATS_AT_ZERO
+        ).format_ticks(days)
     else:
         labels = [dates.text(round(time)) for time in times]
     ax.set_xticks([time / scale for time in times], labels)

@@ -1,4 +1,4 @@
-"""A Gantt chart: a row a machine and, below, a row a job if jobs have waits or due dates."""
+"""A Gantt chart: a row a machine and, below, a row a job if jobs have waits or dates."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -34,6 +34,7 @@ LOST_STYLES: dict[str, dict[str, Any]] = {
 }
 FROZEN_STYLE: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "linewidth": 1.8}
 DEADLINE_COLOUR, LATE_COLOUR = "firebrick", "darkorange"
+PLAIN_WORDS = {"head": "before release"}
 
 # Heights are in inches, and are the units of the vertical axis too.
 MACHINE_ROW, ALL_MACHINES = 0.5, 5.0
@@ -80,7 +81,8 @@ class Gantt:
         self.machine_rows = _stack(machines, 0, self.machine_height)
         self.height = max(len(machines), 1) * self.machine_height
         self.job_height = min(JOB_ROW, ALL_JOBS / max(len(jobs), 1))
-        has_job_rows = self.waits or (self.detailed and self.marks.due)
+        dates = self.marks.due or self.marks.deadlines or self.marks.far_deadlines
+        has_job_rows = self.waits or (self.detailed and dates)
         self.job_rows = _stack(jobs if has_job_rows else [], self.height + 0.15, self.job_height)
         if self.job_rows:
             self.height += 0.2 + len(jobs) * self.job_height
@@ -93,7 +95,7 @@ class Gantt:
         self._draw_frame(ax)
         legend: list[Artist] = [*self._draw_machines(ax), *self._draw_constraints(ax)]
         legend += self._draw_jobs(ax) if self.job_rows else []
-        legend += self._draw_due_dates(ax)
+        legend += self._draw_deadlines(ax) + self._draw_due_dates(ax)
         if legend:
             place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
             ax.legend(handles=legend, ncols=4, frameon=False, borderaxespad=0, **place)
@@ -151,14 +153,22 @@ class Gantt:
             bars = [(rows[machine], start, end) for _, machine, start, end in marks.frozen]
             self._draw_bars(ax, bars, 0.78 * height, label="frozen", **FROZEN_STYLE)
             legend.append(Patch(label="frozen", **FROZEN_STYLE))
-        if marks.deadlines:
-            # Each is tied to the end of its job, above the bars.
-            _, machines, ends, deadlines = np.array(marks.deadlines, float).T
-            levels = np.array([rows[int(machine)] for machine in machines]) - 0.45 * height
-            ax.hlines(levels, ends / self.scale, deadlines / self.scale, DEADLINE_COLOUR, lw=0.6)
+        return legend
+
+    def _draw_deadlines(self, ax: Axes) -> list[Artist]:
+        """Each is tied to the end of its job: in the job's own row, or else above its machine's."""
+        legend: list[Artist] = []
+        far = [row._replace(end=self.horizon) for row in self.marks.far_deadlines if self.job_rows]
+        kinds = ("deadline", "v", self.marks.deadlines), ("later deadline", ">", far)
+        for label, marker, spans in (kind for kind in kinds if kind[2]):
+            levels = [
+                self.job_rows.get(row.job, self.machine_rows[row.machine] - self.machine_height / 2)
+                for row in spans
+            ]
+            ends, deadlines = np.array(spans, float).T[2:] / self.scale
+            ax.hlines(levels, ends, deadlines, DEADLINE_COLOUR, lw=0.6)
             style: dict[str, Any] = {"color": DEADLINE_COLOUR, "markersize": 5, "clip_on": False}
-            legend += ax.plot(deadlines / self.scale, levels, "v", label="deadline", **style)
-            ax.plot(ends / self.scale, levels, "|", **style)
+            legend += ax.plot(deadlines, levels, marker, label=label, **style)
         return legend
 
     def _draw_jobs(self, ax: Axes) -> list[Patch]:
@@ -167,7 +177,7 @@ class Gantt:
             colour = AFTER_COLOUR if any(wait.start for wait in waits) else BEFORE_COLOUR
             bars = [(rows[job], start, end) for job, _, start, end in waits]
             self._draw_bars(ax, bars, 0.22 * self.job_height, label=kind, facecolor=colour)
-            legend.append(Patch(label=kind, facecolor=colour))
+            legend.append(Patch(label=PLAIN_WORDS.get(kind, kind), facecolor=colour))
         bars = [(rows[job], start, end) for job, _, start, end in self.operations]
         self._draw_processing(ax, bars, 0.85 * self.job_height, "job")
         return legend

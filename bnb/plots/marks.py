@@ -17,13 +17,13 @@ class Marks:
         self.late = [row for row in operations if dates and row.end > dates[row.job]]
         frozen = {job for jobs in constraints.frozen or () for job in jobs}
         self.frozen = [row for row in operations if row.job in frozen]
-        self.deadlines = [
+        deadlines = [
             row._replace(start=row.end, end=deadline)
             for row in {row.job: row for row in operations}.values()
-            if constraints.deadline
-            and (deadline := constraints.deadline[row.job]) is not None
-            and deadline <= OVERHANG * horizon
+            if constraints.deadline and (deadline := constraints.deadline[row.job]) is not None
         ]
+        self.deadlines = [row for row in deadlines if row.end <= OVERHANG * horizon]
+        self.far_deadlines = [row for row in deadlines if row.end > OVERHANG * horizon]
         self.horizon = horizon = max([horizon, *(row.end for row in self.deadlines + self.due)])
         spans = {
             "unavailable": [[(0, time)] if time else [] for time in constraints.available or ()],

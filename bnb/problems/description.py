@@ -18,18 +18,24 @@ class Column(NamedTuple):
 
 
 RELEASE = Column(
-    "release", "release releases r rj ri head heads ready arrival earlieststart", False
+    "release",
+    "release releases r rj ri head heads ready arrival earlieststart notbefore startnoearlierthan",
+    False,
 )
 PROCESSING = Column("processing", "processing p pj pi proc process duration durations length body")
 KEYWORDS = (  # columns for the keyword arguments that a problem may take
     Column("due", "due d dj duedate duedates dueby promised promise shipby"),
     Column("weight", "weight weights w wj"),
-    Column("deadline", "deadline deadlines latestfinish latestend finishby mustfinishby"),
+    Column(
+        "deadline",
+        "deadline deadlines latestfinish latestend finishby mustfinishby mustshipby nolaterthan "
+        "finishnolaterthan",
+    ),
     Column(
         "precedence",
         "precedence precedences predecessor predecessors pred preds depends dependson dependency "
         "dependencies prerequisite prerequisites after deps requires follows mustfollow "
-        "precededby blockedby",
+        "precededby blockedby waitsfor",
     ),
     Column("successors", "successor successors"),  # the same field, from the other side
     Column(

@@ -33,7 +33,8 @@ class Explainer:
                 return f"Either the constraints cannot all hold, or this is why. {BY_THE_HOOK}"
             if is_feasible:
                 return BY_THE_HOOK
-        return explain(constraints, find_conflict(constraints, self._is_feasible))
+        conflict, dates = find_conflict(constraints, self._is_feasible), self.instance._dates
+        return explain(constraints, conflict, str if dates is None else dates.text)
 
     def is_set(self) -> bool:
         """As the trials' stop event."""

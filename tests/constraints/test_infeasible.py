@@ -32,7 +32,7 @@ def test_the_named_constraints_conflict_and_none_can_be_spared(problem, seed):
     assert (result.status != "infeasible") == is_feasible(constraints)
     if result.status == "infeasible":
         conflict = find_conflict(constraints, is_feasible)
-        assert result.explanation == explain(constraints, conflict)
+        assert result.explanation == explain(constraints, conflict, str)
         assert not is_feasible(only(constraints, conflict))
         for spared in conflict:
             assert is_feasible(only(constraints, [each for each in conflict if each != spared]))

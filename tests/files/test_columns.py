@@ -62,7 +62,9 @@ def test_time_zones_count(read):
 
 def test_what_is_before_the_origin(read):
     with pytest.warns(UserWarning, match="line 2, column 3.*lateness counts from the origin"):
-        instance = read("r,p,due\n2025-03-01,1,2025-03-02", **MONDAY | {"origin": date(2025, 3, 3)})
+        instance = read(
+            "r,p,due\n2025-03-01,1,2025-03-02 9:00", **MONDAY | {"origin": date(2025, 3, 3)}
+        )
     assert instance == ParallelSetups(1, [0], [1], due=[0])
 
 

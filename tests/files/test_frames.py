@@ -24,12 +24,12 @@ def test_a_frame_is_read_as_a_table(library):
         "colour": ["x", "y"],
         "duration": [timedelta(hours=1.5), timedelta(minutes=20)],
         "release": np.array([0.1, 0], np.float32),
-        "deadline": [None, datetime(2025, 3, 4)],
+        "deadline": [None, datetime(2025, 3, 4, 1)],
         "predecessors": [["b"], []],
     }
     setups = library.DataFrame({"from": ["x", "y"], "to": ["y", "x"], "setup": [7, 9]})
     options = {"machines": 2, "origin": "2025-03-03", "unit": "min", "scale": 10}
-    rules = {"deadline": [None, 14400], "precedence": [(1, 0)]}
+    rules = {"deadline": [None, 15000], "precedence": [(1, 0)]}
     expected = bnb.ParallelSetups(2, [1, 0], [900, 200], [[0, 70], [90, 0]], ["a", "b"], **rules)
     assert bnb.read(library.DataFrame(jobs), setups=setups, **options) == expected
 

@@ -185,10 +185,10 @@ def test_a_guess_comes_with_a_note(read, text, options, expected, note):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("job,Minutes\na,45", HEADS_TAILS, "--column processing=HEADING"),
-        ("job,r,Minutes\na,1,45", HEADS_TAILS, "--column processing=HEADING"),
+        ("job,Work\na,45", HEADS_TAILS, "--column processing=HEADING"),
+        ("job,r,Work\na,1,45", HEADS_TAILS, "--column processing=HEADING"),
         ("job,duration_min,duration_h\na,45,1", HEADS_TAILS, "--column processing=HEADING"),
-        ("Job,Machine A,Machine B\na,6,4", {}, "--problem flowshop"),
+        ("Job,Machine A,Machine B\na,6,4", {}, "--column p1=HEADING --column p2=HEADING"),
         ("job,p\na,45", {"columns": {"release": "From"}}, "no column is headed 'From'"),
         ("job,p\na,45", {"columns": {"colour": "p"}}, "unknown field 'colour'"),
         (",4\n3,9\n8,5", FLOWSHOP, "line 1, column 1.*empty"),

@@ -71,11 +71,12 @@ def only(constraints: Constraints, singles: list[Single]) -> Constraints:
     )
 
 
-def explain(constraints: Constraints, singles: list[Single]) -> str:
+def explain(constraints: Constraints, singles: list[Single], time: Callable[[int], str]) -> str:
+    """`time` writes a time as the user knows it."""
     last_frozen = {single.entry: single for single in singles if single.field == "frozen"}
     named = [each for each in singles if each.field != "frozen" or each in last_frozen.values()]
     named.sort(key=lambda single: single.field != "deadline")
-    clauses = [_in_words(constraints, single) for single in named[:MOST_NAMED]]
+    clauses = [_in_words(constraints, single, time) for single in named[:MOST_NAMED]]
     if len(named) > MOST_NAMED:
         clauses.append(f"and {len(named) - MOST_NAMED:,} more")
     opening = "This cannot hold" if len(clauses) == 1 else "These cannot all hold"
@@ -102,12 +103,12 @@ def _singles(constraints: Constraints) -> Iterator[Single]:
         yield Single("initial_setup")
 
 
-def _in_words(constraints: Constraints, single: Single) -> str:
+def _in_words(constraints: Constraints, single: Single, time: Callable[[int], str]) -> str:
     field, entry, place = single
     value, job = getattr(constraints, field)[entry], constraints.job
     match field:
         case "deadline":
-            return f"{job(entry)} ends by its deadline of {value}"
+            return f"{job(entry)} ends by its deadline of {time(value)}"
         case "precedence":
             return f"{job(value[0])} precedes {job(value[1])}"
         case "frozen":
@@ -122,7 +123,7 @@ def _in_words(constraints: Constraints, single: Single) -> str:
         case "eligible":
             return f"{job(entry)} is eligible for no machine"
         case "available":
-            return f"machine {entry} is available from {value}"
+            return f"machine {entry} is available from {time(value)}"
         case "breaks":
-            return f"machine {entry} has a break from {value[place][0]} to {value[place][1]}"
+            return f"machine {entry} has a break from {' to '.join(map(time, value[place]))}"
     return "each machine's first job has its initial setup"
