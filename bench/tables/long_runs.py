@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import Any
 from unittest.mock import patch
 
@@ -151,11 +152,14 @@ def checkpoints(sheet: Sheet) -> None:
     def take(name: str) -> Measurement:
         instance = instances[name]
         with tempfile.TemporaryDirectory() as folder:
-            whole = timed(instance, checkpoint=Path(folder, "whole"))["wall"]
+            plain, saved = [], []
+            for turn in range(5):  # by turns, so that a slow spell falls on both alike
+                plain.append(timed(instance)["wall"])
+                saved.append(timed(instance, checkpoint=Path(folder, str(turn)))["wall"])
             slices = [bnb.solve(instance, checkpoint=Path(folder, "sliced"), time_limit=5)]
             while slices[-1].status != "optimal" and len(slices) < LIMIT:
                 slices.append(bnb.solve(instance, checkpoint=Path(folder, "sliced"), time_limit=5))
-        return {"row": [timed(instance)["wall"], whole, len(slices), slices[-1].status]}
+        return {"row": [median(plain), median(saved), len(slices), slices[-1].status]}
 
     sheet.show(
         ["Instance", "Plain, s", "With a checkpoint, s", "Runs of 5 s", "The last is"],

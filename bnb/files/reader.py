@@ -143,7 +143,7 @@ def _tables(sheets: list[Sheet], request: Request, fault: str) -> list[Entry]:
             raise InstanceError(_unknown_headings(sheet) or f"{fault}, {HEADINGS}")
         return Table(grid, request, find_setups(rest, request)).fields()
 
-    return [partial(entry, sheet) for sheet in jobs or others[:1] or [None]]
+    return [partial(entry, sheet) for sheet in jobs or others[:1]] or [partial(entry, None)]
 
 
 def _unknown_headings(sheet: Sheet | None) -> str | None:
