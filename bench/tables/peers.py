@@ -76,6 +76,8 @@ def unsuited() -> Rows:
 
 
 def public(folder: Path) -> Rows:
+    """Each set starts from an instance of middling difficulty, as the first picks the models."""
+
     def read(name: str, **options: object) -> bnb.Instance:
         if not (paths := sorted(folder.rglob(name))):
             raise SystemExit(f"{name} is not under {folder}")

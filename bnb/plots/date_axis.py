@@ -21,9 +21,8 @@ def show_dates(ax: Axes, dates: Dates, horizon: int, scale: int) -> None:
     days = [day for day in locator.tick_values(first, last) if start <= day <= end]
     times = [(day - start) / (end - start) * horizon for day in days]
     if dates.has_day:
-        labels = calendar.ConciseDateFormatter(
-            locator, zone, FORMATS, FORMATS_AT_ZERO
-        ).format_ticks(days)
+        formatter = calendar.ConciseDateFormatter(locator, zone, FORMATS, FORMATS_AT_ZERO)
+        labels = formatter.format_ticks(days)
     else:
         labels = [dates.text(round(time)) for time in times]
     ax.set_xticks([time / scale for time in times], labels)
