@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from bench.sheet import Sheet
 
 CURVES = {
-    "Unit delays, 20 to 300 jobs": ("unit_delay", r"n\d+-r.* time_limit=1$"),
+    "Unit delays, 20 to 300 jobs": ("unit_delay", r"n\d+-r\S* time_limit=1$"),
     "Heads and tails, 20 to 100 jobs": ("heads_tails", r"n\d{2,3}-m.* time_limit"),
     "Parallel setups, 40 jobs": ("parallel_setups", r"n40-.* time_limit=60"),
     "Parallel setups, 60 jobs": ("parallel_setups", r"n60-.* threads=1"),
