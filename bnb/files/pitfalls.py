@@ -77,13 +77,17 @@ def borrowed_unit(setups_heading: str, columns: list[Timed]) -> list[str]:
 
 def doubts(grid: Grid, unknown: list[int], absent: list[str], times: list[list[int]]) -> list[str]:
     """What is probably as the user meant it, but should not pass in silence."""
-    dated = [quoted(grid.headings[column]) for column in unknown[:12] if grid.has_dates(column)]
-    notes = [
-        f"ignored the dates under {heading}: if they are deadlines, give --column "
-        f"deadline={heading}, and if earliest starts, --column release={heading}"
-        for heading in dated
-    ]
-    if ignored := [quoted(grid.headings[at]) for at in unknown[:12] if not grid.has_dates(at)]:
+    notes, ignored = [], []
+    for column in unknown[:12]:
+        heading = quoted(grid.headings[column])
+        if grid.has_dates(column):
+            notes.append(
+                f"ignored the dates under {heading}: if they are deadlines, give --column "
+                f"deadline={heading}, and if earliest starts, --column release={heading}"
+            )
+        else:
+            ignored.append(heading)
+    if ignored:
         zeros = f", and took the missing {' and '.join(absent)} times as 0" if absent else ""
         notes.append(f"ignored the numbers under {', '.join(ignored)}{zeros}")
     sums = all(column[-1] == sum(column[:-1]) for column in times)

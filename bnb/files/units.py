@@ -144,14 +144,14 @@ class Converter:
 
     def _since_origin(self, moment: datetime, cell: str) -> Fraction:
         origin = self.request.origin
-        unit = " --unit min" * (self.request.unit is None)
+        lacks_unit = self.request.unit is None
         if origin is None or origin.date() == NO_DAY.date():
-            raise InstanceError(
-                f"{cell} is a date: say when time 0 is{unit and ' and what the durations count'}, "
-                f"as in --origin {moment:%Y-%m-%d}{unit}"
-            )
-        if unit:
-            raise InstanceError(f"{cell} is a date: say what the durations count, as in{unit}")
+            what, option = "when time 0 is", f"--origin {moment:%Y-%m-%d}"
+            if lacks_unit:
+                what, option = f"{what} and what the durations count", f"{option} --unit min"
+            raise InstanceError(f"{cell} is a date: say {what}, as in {option}")
+        if lacks_unit:
+            raise InstanceError(f"{cell} is a date: say what the durations count, as in --unit min")
         if (origin.tzinfo is None) != (moment.tzinfo is None):
             raise InstanceError(f"{cell} and the origin must both have a time zone, or neither")
         return clock.in_seconds(moment - (origin.astimezone(UTC) if origin.tzinfo else origin))
