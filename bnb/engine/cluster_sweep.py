@@ -149,7 +149,9 @@ class ClusterSweep:
             reports.append(merge)
             tables[address] = self._submit(address, Shards.table_of, key, merge)
             if (second := next((at for at in workers if at > address), workers[0])) != address:
-                tables[second] = client.submit(copy, tables[address], pure=False, workers=second)
+                # Dask keeps one replica of what it has sent, on either worker. So send a spare.
+                spare = self._submit(address, Shards.table_of, key, merge)
+                tables[second] = client.submit(copy, spare, pure=False, workers=second)
         copies = [table for each in shards for table in each.tables.values()]
         return self._results(reports, also=copies, addresses=workers)
 

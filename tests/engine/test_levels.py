@@ -290,6 +290,24 @@ def test_a_lost_worker_costs_a_level_and_all_of_them_no_proof(victims, client, s
     client.wait_for_workers(2)
 
 
+def test_the_two_copies_of_a_shards_paths_stay_apart(client, sent, monkeypatch):
+    """Dask drops all but one replica of a result, and may keep that on the other worker."""
+    merge, counts = cluster_sweep.ClusterSweep._merge, set()
+
+    def check(self, *arguments):
+        for _, _, tables in self._level:
+            holders = client.who_has(list(tables.values()))
+            assert {at: list(holders[table.key]) for at, table in tables.items()} == {
+                at: [at] for at in tables
+            }
+            counts.add(len(tables))
+        return merge(self, *arguments)
+
+    monkeypatch.setattr(cluster_sweep.ClusterSweep, "_merge", check)
+    solve(solved("flowshop")[0], WITHOUT, executor=client, node_limit=1500)
+    assert counts == {2}
+
+
 def test_a_worker_that_has_forgotten_its_shards_is_noticed(client, sent, monkeypatch):
     (instance, optimum, _), merge = solved("flowshop"), cluster_sweep.ClusterSweep._merge
 
