@@ -12,7 +12,7 @@ from bnb.files.grid import SAMPLED
 from bnb.files.numbers import Converted, Series, is_number, parse, plain_numbers, to_times
 from bnb.files.request import Request
 from bnb.files.text import quoted
-from bnb.problems.dates import NO_DAY
+from bnb.problems.dates import has_day
 from bnb.problems.description import INSTANTS
 from bnb.problems.validation import InstanceError
 
@@ -145,7 +145,7 @@ class Converter:
     def _since_origin(self, moment: datetime, cell: str) -> Fraction:
         origin = self.request.origin
         lacks_unit = self.request.unit is None
-        if origin is None or origin.date() == NO_DAY.date():
+        if origin is None or not has_day(origin):
             what, option = "when time 0 is", f"--origin {moment:%Y-%m-%d}"
             if lacks_unit:
                 what, option = f"{what} and what the durations count", f"{option} --unit min"

@@ -9,6 +9,10 @@ from bnb.problems.schedule import Operation
 NO_DAY = datetime(1000, 1, 1)  # that of an origin which is only a time of day
 
 
+def has_day(origin: datetime) -> bool:
+    return origin.date() != NO_DAY.date()
+
+
 class Dates(NamedTuple):
     """Time 0 is at `origin`, and `scale` units of time are one `unit`."""
 
@@ -18,7 +22,7 @@ class Dates(NamedTuple):
 
     @property
     def has_day(self) -> bool:
-        return self.origin.date() != NO_DAY.date()
+        return has_day(self.origin)
 
     def at(self, time: float) -> datetime:
         """Past the year 9999, it stays there."""
