@@ -1,7 +1,9 @@
 """Small constrained instances as plain data, and exact methods that share no code with bnb."""
 
+from collections import defaultdict
 from functools import cache
 from itertools import permutations, product
+from operator import le
 from random import Random
 
 import pytest
@@ -112,49 +114,71 @@ def ends_of(data, job, first, second):
 
 
 def optimum(data):
-    """(cost, operations), or None. A dynamic program over subsets, with plain dominance."""
+    """(cost, operations), or None. A dynamic program over subsets, with plain dominance.
+
+    A state's values are its cost, when each machine is free, and when precedences release each job.
+    """
     n_jobs, pairs = size(data), data.get("precedence", [])
     in_series = data["problem"] == "flowshop"
     machines = 2 if in_series else data["machines"]
     frozen = [data.get("frozen", [])] if in_series else data.get("frozen", [[]] * machines)
     rows = data.get("setup", [[]] * n_jobs)
     sibling = [rows.index(row) for row in rows]
-    start = (0, *data.get("available", [0] * machines), *[0] * n_jobs)
-    level = {(frozenset(), (None,) * machines): [(start, ())]}  # values: cost, frees, releases
+    slot = {job: place for place, job in enumerate({b for _, b in pairs}, 1 + machines)}
+    followers = [[slot[b] for a, b in pairs if a == job] for job in range(n_jobs)]
+    tails = data.get("delivery")
 
-    def moves(placed, lasts, values):
-        cost, free, released = values[0], values[1 : machines + 1], values[machines + 1 :]
-        for job, machine in product(set(range(n_jobs)) - placed, range(len(frozen))):
-            due = [each for each in frozen[machine] if each not in placed]
-            is_frozen = any(job in row for row in frozen)
-            if any(b == job and a not in placed for a, b in pairs) or due[:1] != [job] * is_frozen:
-                continue
-            if in_series:
-                ends = ends_of(data, job, *free)
-                if ends[1] <= entry(data, "deadline", job, ends[1]):
-                    done = [(job, m, ends[m] - data[f"p{m + 1}"][job], ends[m]) for m in (0, 1)]
-                    yield job, lasts, (cost + ends[1], *ends, *released), done
-                continue
-            end = end_of(data, job, machine, lasts[machine], free[machine], released[job])
-            if end is not None:
-                total = cost + cost_of(data, job, end)
-                if "delivery" in data:
-                    total = max(cost, end + data["delivery"][job])
-                later = [
-                    0 if each == job else max(time, end * ([job, each] in pairs))
-                    for each, time in enumerate(released)
-                ]
-                last = (*lasts[:machine], sibling[job], *lasts[machine + 1 :])
-                after = (total, *free[:machine], end, *free[machine + 1 :], *later)
-                yield job, last, after, [(job, machine, end - data["processing"][job], end)]
+    def may_follow(placed, job, machine):
+        due = [each for each in frozen[machine] if each not in placed]
+        is_frozen = any(job in row for row in frozen)
+        return due[:1] == [job] * is_frozen and all(a in placed for a, b in pairs if b == job)
 
+    def in_flowshop(values, job, _machine, _last):
+        ends = ends_of(data, job, *values[1:3])
+        if ends[1] > entry(data, "deadline", job, ends[1]):
+            return None
+        done = tuple((job, m, ends[m] - data[f"p{m + 1}"][job], ends[m]) for m in (0, 1))
+        return (values[0] + ends[1], *ends), done
+
+    @cache
+    def timed(job, machine, *before):
+        if (end := end_of(data, job, machine, *before)) is None:
+            return None
+        cost = end + tails[job] if tails else cost_of(data, job, end)
+        return end, cost, ((job, machine, end - data["processing"][job], end),)
+
+    def in_parallel(values, job, machine, last):
+        released = values[slot[job]] if job in slot else 0
+        if (timing := timed(job, machine, last, values[1 + machine], released)) is None:
+            return None
+        (end, cost, done), after = timing, list(values)
+        after[0], after[1 + machine] = max(after[0], cost) if tails else after[0] + cost, end
+        for place in followers[job]:
+            after[place] = max(after[place], end)
+        if job in slot:
+            after[slot[job]] = 0
+        return tuple(after), done
+
+    move = in_flowshop if in_series else in_parallel
+    start = (0, *data.get("available", [0] * machines), *[0] * len(slot))
+    level = {(frozenset(), (None,) * machines): [(start, ())]}
+    moves = cache(
+        lambda placed: [
+            (job, machine)
+            for job, machine in product(set(range(n_jobs)) - placed, range(len(frozen)))
+            if may_follow(placed, job, machine)
+        ]
+    )
     for _ in range(n_jobs):
-        following = {}
+        following = defaultdict(dict)
         for (placed, lasts), states in level.items():
-            for values, operations in states:
-                for job, last, after, done in moves(placed, lasts, values):
-                    following.setdefault((placed | {job}, last), {})[after] = (*operations, *done)
-        level = {key: _undominated(states) for key, states in following.items()}
+            for job, machine in moves(placed):
+                key = placed | {job}, (*lasts[:machine], sibling[job], *lasts[machine + 1 :])
+                children, last = following[key], lasts[machine]
+                for values, operations in states:
+                    if child := move(values, job, machine, last):
+                        children[child[0]] = operations + child[1]
+        level = {key: _undominated(states) for key, states in following.items() if states}
     return min(
         ((v[0], list(done)) for states in level.values() for v, done in states), default=None
     )
@@ -163,7 +187,10 @@ def optimum(data):
 def _undominated(states):
     kept = []
     for values in sorted(states):
-        if not any(all(map(int.__le__, other, values)) for other, _ in kept):
+        for other, _ in reversed(kept):
+            if all(map(le, other, values)):
+                break
+        else:
             kept.append((values, states[values]))
     return kept
 
@@ -180,14 +207,30 @@ def schedules(data):
     in_series = data["problem"] == "flowshop"
     machines = 1 if in_series else data["machines"]
     frozen = [data.get("frozen", [])] if in_series else data.get("frozen", [[]] * machines)
-    for order in permutations(range(n_jobs)):
-        if any(order.index(a) > order.index(b) for a, b in data.get("precedence", [])):
-            continue
-        for homes in product(range(machines), repeat=n_jobs):
-            lanes = [[job for job in order if homes[job] == each] for each in range(machines)]
-            if all(lane[: len(jobs)] == jobs for lane, jobs in zip(lanes, frozen, strict=True)):
-                found.add(_timed(data, order, homes))
+    orders = {
+        order
+        for order in permutations(range(n_jobs))
+        if all(order.index(a) < order.index(b) for a, b in data.get("precedence", []))
+    }
+    for (lanes, homes), merges in _sequences(n_jobs, machines).items():
+        is_kept = all(
+            list(own[: len(jobs)]) == jobs for own, jobs in zip(lanes, frozen, strict=True)
+        )
+        if is_kept and (allowed := merges & orders):
+            found.add(_timed(data, min(allowed), homes))
     return found - {None}
+
+
+@cache
+def _sequences(n_jobs, machines):
+    """Each way to share and order the jobs, with the orders of all jobs that agree with it."""
+    merges = defaultdict(set)
+    for order, homes in product(
+        permutations(range(n_jobs)), product(range(machines), repeat=n_jobs)
+    ):
+        lanes = tuple(tuple(job for job in order if homes[job] == each) for each in range(machines))
+        merges[lanes, homes].add(order)
+    return merges
 
 
 def _timed(data, order, homes):

@@ -1,7 +1,9 @@
 """Prune hooks against brute force over numbered machines, with each promise on and off."""
 
+import math
 import warnings
 from contextlib import suppress
+from functools import cache
 from random import Random
 
 import pytest
@@ -17,26 +19,35 @@ in_parallel = pytest.mark.parametrize("problem", ["heads-tails", "parallel-setup
 
 
 def shop(problem, random):
-    """Half of them have no constraint, and some have more machines than jobs."""
+    """With its schedules. Half have no constraint, and some have more machines than jobs."""
     n_jobs, machines = random.choice([(2, 3), (3, 4), (4, 2), (4, 2), (4, 3), (5, 2), (5, 1)])
     n_jobs += 2 * (problem == "flowshop" and n_jobs < 5)
-    return draw(problem, random.getrandbits(32), n_jobs, machines, random.choice([0, 0.3]))
+    data = draw(problem, random.getrandbits(32), n_jobs, machines, random.choice([0, 0.3]))
+    return data, schedules(data)
 
 
-def refusal(data, random, order_free, symmetric):
+def ends_in(candidates):
+    return sorted({row[3] for schedule in candidates for row in schedule}) or [0]
+
+
+def refusal(candidates, random, order_free, symmetric):
     """Whether an operation is refused, given the jobs before it. It keeps the promises given."""
-    ends = sorted({row[3] for schedule in schedules(data) for row in schedule}) or [0]
+    ends = ends_in(candidates)
     salt, odds = random.getrandbits(32), random.choice([0.1, 0.3, 0.6])
+
+    @cache
+    def refused_from(*case):
+        dice = Random(hash((salt, *case)))
+        return math.inf if dice.random() >= odds else dice.choice(ends) * order_free
 
     def refuses(row, earlier):
         machine = 0 if symmetric else row.machine
-        dice = Random(hash((salt, row.job, machine, earlier, 0 if order_free else row.end)))
-        return dice.random() < odds and (not order_free or row.end >= dice.choice(ends))
+        return row.end >= refused_from(row.job, machine, earlier, 0 if order_free else row.end)
 
     return refuses
 
 
-def best_allowed(data, refuses):
+def best_allowed(data, candidates, refuses):
     def is_allowed(schedule):
         rows = [bnb.Operation(*row) for row in schedule]
         if data["problem"] != "flowshop":
@@ -45,7 +56,7 @@ def best_allowed(data, refuses):
         masks = [sum(1 << row.job for row in rows[:place]) for place in range(len(rows))]
         return not any(map(refuses, rows, masks))
 
-    return min(map(bnb.from_dict(data).evaluate, filter(is_allowed, schedules(data))), default=None)
+    return min(map(bnb.from_dict(data).evaluate, filter(is_allowed, candidates)), default=None)
 
 
 def as_hook(data, refuses):
@@ -67,9 +78,9 @@ def assert_best(data, result, best):
 @given(seeds)
 def test_the_best_that_the_hook_allows_is_found(problem, order_free, symmetric, seed):
     random = Random(seed)
-    data = shop(problem, random)
-    refuses = refusal(data, random, order_free, symmetric)
-    best = best_allowed(data, refuses)
+    data, candidates = shop(problem, random)
+    refuses = refusal(candidates, random, order_free, symmetric)
+    best = best_allowed(data, candidates, refuses)
     for without in WITHOUT:
         result = solve(
             bnb.from_dict(data),
@@ -91,16 +102,17 @@ def test_a_hook_may_first_read_a_machine_deep_in_the_search(
     problem, order_free, tmp_path_factory, seed
 ):
     random = Random(seed)
-    data = shop(problem, random)
-    blind, seeing = (refusal(data, random, order_free, symmetric) for symmetric in (True, False))
-    times = sorted({row[3] for schedule in schedules(data) for row in schedule}) or [0]
-    late = random.choice(times)
+    data, candidates = shop(problem, random)
+    blind, seeing = (
+        refusal(candidates, random, order_free, symmetric) for symmetric in (True, False)
+    )
+    late = random.choice(ends_in(candidates))
 
     def refuses(row, earlier):
         return blind(row, 0) or (row.job == 0 and row.end >= late and seeing(row, 0))
 
     options = {"prune": as_hook(data, refuses), "order_free": order_free}
-    best, path = best_allowed(data, refuses), tmp_path_factory.mktemp("run") / "run"
+    best, path = best_allowed(data, candidates, refuses), tmp_path_factory.mktemp("run") / "run"
     for without in WITHOUT[::2]:
         assert_best(data, solve(bnb.from_dict(data), without, **options), best)
     with warnings.catch_warnings(action="ignore"):
@@ -117,14 +129,14 @@ def test_a_hook_may_first_read_a_machine_deep_in_the_search(
 @given(seeds)
 def test_a_compiled_hook_is_shown_every_numbering(problem, order_free, seed):
     random = Random(seed)
-    data = shop(problem, random)
-    refuses = refusal(data, random, order_free, False)
+    data, candidates = shop(problem, random)
+    refuses = refusal(candidates, random, order_free, False)
 
     def hook(steps, bound):
         job, machine, end = steps[-1]
         return refuses(bnb.Operation(job, machine, None, end), 0)
 
-    best = best_allowed(data, refuses)
+    best = best_allowed(data, candidates, refuses)
     for without in WITHOUT[::2]:
         options = {"prune": kit.compiled(hook), "order_free": order_free, "threads": 2}
         assert_best(data, solve(bnb.from_dict(data), without, **options), best)
@@ -135,8 +147,8 @@ def test_a_compiled_hook_is_shown_every_numbering(problem, order_free, seed):
 @given(seeds)
 def test_a_proof_under_a_promise_is_not_resumed_without_it(problem, tmp_path_factory, seed):
     random = Random(seed)
-    data, path = shop(problem, random), tmp_path_factory.mktemp("run") / "run"
-    refuses = refusal(data, random, False, False)
+    (data, candidates), path = shop(problem, random), tmp_path_factory.mktemp("run") / "run"
+    refuses = refusal(candidates, random, False, False)
     options = {"prune": as_hook(data, refuses), "checkpoint": path}
     solve(
         bnb.from_dict(data),
@@ -146,7 +158,7 @@ def test_a_proof_under_a_promise_is_not_resumed_without_it(problem, tmp_path_fac
     )
     with warnings.catch_warnings(action="ignore"):
         result = solve(bnb.from_dict(data), kit.BARE, **options)
-    assert_best(data, result, best_allowed(data, refuses))
+    assert_best(data, result, best_allowed(data, candidates, refuses))
 
 
 @pytest.mark.filterwarnings("ignore")
