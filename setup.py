@@ -2,6 +2,7 @@
 
 BNB_BUILD chooses the flavour: release (the default), debug (bounds checks and assertions),
 address (debug under ASan and UBSan) or thread (under ThreadSanitizer).
+BNB_KERNELS=later leaves them out, for an editable install that `build_ext --inplace` completes.
 """
 
 import gc
@@ -142,7 +143,7 @@ if __name__ == "__main__":
         package_dir={"bnb": "bnb", "bnb.kernels": "kernels"},
         package_data={"": ["*.pyi", "py.typed"]},
         include_package_data=False,
-        ext_modules=extensions(),
+        ext_modules=[] if os.environ.get("BNB_KERNELS") == "later" else extensions(),
         cmdclass={"build_ext": BuildKernels},
         options={"build": {"build_base": str(BUILD)}, "build_ext": {"parallel": os.cpu_count()}},
     )
