@@ -1,3 +1,4 @@
+import gc
 import signal
 
 import pytest
@@ -15,6 +16,15 @@ settings.load_profile("seeded")
 
 # A shell's background job starts with Ctrl-C ignored, and the tests of it need the usual handler.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_modifyitems(items):
+    """An idle Dask cluster takes a good part of a core, so its tests come last."""
+    items.sort(key=lambda item: "client" in item.fixturenames)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would go through the libraries and all the tests
 
 
 @pytest.fixture(scope="session")

@@ -17,7 +17,7 @@ from collections import defaultdict, deque, namedtuple
 from collections.abc import Collection, Iterator
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from operator import itemgetter
 from typing import Any
 
@@ -235,9 +235,14 @@ def _is_pure(value: Any) -> bool:
     return _is_pure(module) and getattr(module, name, None) is value and name not in IMPURE
 
 
+@lru_cache(maxsize=256)  # reading them is slow, and a hook is walked again at every save
+def _instructions(code: types.CodeType) -> list[dis.Instruction]:
+    return list(dis.get_instructions(code))
+
+
 def _attribute_names(code: types.CodeType) -> Iterator[str]:
     yield from (text for text in code.co_consts if type(text) is str)
-    for instruction in dis.get_instructions(code):
+    for instruction in _instructions(code):
         if instruction.opname == "MATCH_CLASS":
             yield "getattr"
         elif instruction.opcode in dis.hasname and instruction.opname != "LOAD_GLOBAL":
@@ -245,7 +250,7 @@ def _attribute_names(code: types.CodeType) -> Iterator[str]:
 
 
 def _global_names(code: types.CodeType) -> Iterator[str]:
-    for instruction in dis.get_instructions(code):
+    for instruction in _instructions(code):
         if instruction.opname == "IMPORT_NAME":
             raise _Doubt
         if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):

@@ -107,6 +107,13 @@ def cost_of(data, job, end):
     return entry(data, "weight", job, 1) * max(end - entry(data, "due", job, 0), 0)
 
 
+def cost(data, schedule):
+    if "delivery" in data:
+        return max(end + data["delivery"][job] for job, _, _, end in schedule)
+    last = [row for row in schedule if row[1] == 1 or data["problem"] != "flowshop"]
+    return sum(cost_of(data, job, end) for job, _, _, end in last)
+
+
 def ends_of(data, job, first, second):
     """Of a job on the two machines of a flowshop."""
     first += entry(data, "s1", job, 0) + data["p1"][job]
@@ -144,15 +151,15 @@ def optimum(data):
     def timed(job, machine, *before):
         if (end := end_of(data, job, machine, *before)) is None:
             return None
-        cost = end + tails[job] if tails else cost_of(data, job, end)
-        return end, cost, ((job, machine, end - data["processing"][job], end),)
+        charge = end + tails[job] if tails else cost_of(data, job, end)
+        return end, charge, ((job, machine, end - data["processing"][job], end),)
 
     def in_parallel(values, job, machine, last):
         released = values[slot[job]] if job in slot else 0
         if (timing := timed(job, machine, last, values[1 + machine], released)) is None:
             return None
-        (end, cost, done), after = timing, list(values)
-        after[0], after[1 + machine] = max(after[0], cost) if tails else after[0] + cost, end
+        (end, charge, done), after = timing, list(values)
+        after[0], after[1 + machine] = max(after[0], charge) if tails else after[0] + charge, end
         for place in followers[job]:
             after[place] = max(after[place], end)
         if job in slot:

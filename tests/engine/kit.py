@@ -3,7 +3,7 @@
 import ctypes
 import os
 import sys
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations_with_replacement, pairwise, permutations
 from random import Random
 
@@ -114,8 +114,12 @@ def schedules(instance):
 
 
 def brute_force(instance, breaks=lambda operations: False):
-    allowed = (schedule for schedule in schedules(instance) if not breaks(schedule))
-    return min(map(instance.evaluate, allowed), default=None)
+    return next((cost for cost, schedule in _ranked(instance) if not breaks(schedule)), None)
+
+
+@lru_cache(maxsize=100)
+def _ranked(instance):
+    return sorted((instance.evaluate(schedule), schedule) for schedule in schedules(instance))
 
 
 def _flowshop(shop, order):

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 
 import bnb
-from tests.constraints.reference import draw, every_problem, schedules, seeds
+from tests.constraints.reference import cost, draw, every_problem, schedules, seeds
 from tests.engine import kit
 from tests.support import STRATEGIES, solve
 
@@ -56,7 +56,8 @@ def best_allowed(data, candidates, refuses):
         masks = [sum(1 << row.job for row in rows[:place]) for place in range(len(rows))]
         return not any(map(refuses, rows, masks))
 
-    return min(map(bnb.from_dict(data).evaluate, filter(is_allowed, candidates)), default=None)
+    ranked = sorted((cost(data, schedule), schedule) for schedule in candidates)
+    return next((each for each, schedule in ranked if is_allowed(schedule)), None)
 
 
 def as_hook(data, refuses):

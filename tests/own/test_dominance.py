@@ -1,7 +1,6 @@
 """Dominance, beams and checkpoints for a Problem in Python."""
 
 import math
-from itertools import permutations
 from random import Random
 
 import pytest
@@ -38,12 +37,11 @@ class Tardiness:
         return state[0], state[1:3]
 
     def optimum(self, refuses=lambda state: False):
-        costs = [math.inf]
-        for order in permutations(range(len(self.jobs))):
-            state = self.root()
-            if not any(refuses(state := self.then(state, job)) for job in order):
-                costs.append(state[2])
-        return min(costs)
+        def best(state):
+            allowed = (child for child in self.branch(state) if not refuses(child))
+            return min(map(best, allowed), default=math.inf) if state[0] else state[2]
+
+        return best(self.root())
 
 
 def cost(result):

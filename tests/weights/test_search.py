@@ -18,7 +18,7 @@ from bnb.solvers.parallel_setups.params import Params
 from bnb.solvers.parallel_setups.transport import charge_for_time
 from bnb.solvers.parallel_setups.urgent_plans import urgent_plans
 from tests.constraints import reference
-from tests.constraints.reference import cost_of, schedules, seeds, stretched
+from tests.constraints.reference import cost, schedules, seeds, stretched
 from tests.constraints.test_search import check, check_just_above
 from tests.support import STRATEGIES, assert_optimal, assert_sound, encode, label, solve
 from tests.weights.draws import SHAPES, draw, optimum, solved
@@ -134,7 +134,7 @@ def test_a_prune_hook_sees_every_schedule(shape, seed, order_free):
     data = draw(shape, seed, 4)
     limit = data["release"][1] + data["processing"][1] + seed % 5
     allowed = [rows for rows in schedules(data) if not any(map(refused, rows))]
-    costs = [sum(cost_of(data, job, end) for job, _, _, end in rows) for rows in allowed]
+    costs = [cost(data, rows) for rows in allowed]
     result = solve(
         bnb.from_dict(data),
         {"heuristic", "shortcut"},
