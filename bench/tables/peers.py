@@ -138,9 +138,9 @@ class Comparison:
             return counted_seconds(taken), -taken["lower_bound"], taken["objective"] or math.inf
 
         models = sorted(solvers.PEERS[peer][1], key=merit)
-        unsolved = {"proved": False, "objective": None}
+        untried = {"applies": False, "proved": False, "objective": None}
         return [
-            next((taken for model in models if (taken := run(model, key))["applies"]), unsolved)
+            next((taken for model in models if (taken := run(model, key))["applies"]), untried)
             for key in cases
         ]
 
@@ -171,13 +171,15 @@ def is_beaten(ours: Measurement, *theirs: Measurement) -> bool:
 
 def compare(ours: list[Measurement], theirs: list[Measurement]) -> str:
     """The share that a peer proves, and its time over ours where either of us has a proof."""
-    pairs = [pair for pair in zip(ours, theirs, strict=True) if any(run["proved"] for run in pair)]
+    tried = [(one, other) for one, other in zip(ours, theirs, strict=True) if other["applies"]]
+    share = proved([other for _, other in tried])
+    pairs = [pair for pair in tried if any(run["proved"] for run in pair)]
     if not pairs:
-        return proved(theirs)
+        return share
     ratio = geometric_mean(counted_seconds(other) / counted_seconds(one) for one, other in pairs)
     stopped = tuple(not all(run["proved"] for run in runs) for runs in zip(*pairs, strict=True))
     sign = {(False, False): "", (False, True): "≥ ", (True, False): "≤ ", (True, True): "≈ "}
-    return f"{proved(theirs)}, {sign[stopped]}{float(f'{ratio:.2g}'):,g}x"
+    return f"{share}, {sign[stopped]}{float(f'{ratio:.2g}'):,g}x"
 
 
 def show(rows: Callable[[], Rows], sheet: Sheet) -> None:
