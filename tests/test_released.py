@@ -10,7 +10,7 @@ from tests.engine.kit import python
 RELEASES = Path(__file__).parent / "released"
 
 
-@pytest.mark.parametrize("release", ["0.1.0"])
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
 def test_a_released_program_runs_and_its_files_open(release):
     script = "import runpy, sys; runpy.run_path(sys.argv.pop(), run_name='__main__')"
     program = RELEASES / release / "program.py"
