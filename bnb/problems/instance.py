@@ -73,6 +73,13 @@ class Instance(ABC):
         names = {} if self.names is None else {"names": list(self.names)}
         return {"problem": self.problem, **data, **self._constraints.to_dict(), **names}
 
+    def replace(self, **changes: Any) -> Self:
+        """A copy with other values for some of the constructor's arguments. It keeps any dates."""
+        kept = {**self._given(), **self._constraints.to_dict(), "names": self.names}
+        other = type(self)(**kept | changes)
+        vars(other)["_dates"] = self._dates
+        return other
+
     def _given(self) -> dict[str, Any]:
         """The fields, but for those that were left out."""
         names = *self._fields, *self._cost_fields

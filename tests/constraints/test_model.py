@@ -38,6 +38,28 @@ def test_they_are_stored_as_given(problem, seed):
     assert (instance == bnb.from_dict(plain)) == (data == plain)
 
 
+@every_problem
+@given(seeds)
+def test_a_copy_may_lose_and_gain_them(problem, seed):
+    data = draw(problem, seed)
+    instance = bnb.from_dict(data)
+    rules = {key: data[key] for key in data.keys() & instance._constraint_fields}
+    free = instance.replace(**dict.fromkeys(rules))
+    assert free == bnb.from_dict({key: data[key] for key in data.keys() - rules.keys()})
+    assert free.replace(**rules) == instance.replace() == instance
+
+
+def test_a_copy_keeps_the_rest_and_is_checked_anew():
+    assert parallel(deadline=[9, 9, 9]).replace(due=[1, 2, 3]).replace(due=None, machines=1) == (
+        bnb.ParallelSetups(1, [0] * 3, [2, 3, 1], [[1] * 3] * 3, names=NAMES, deadline=[9, 9, 9])
+    )
+    assert bnb.UnitDelay([1, 2], ["a", "b"]).replace(delay=[3, 4]).names == ("a", "b")
+    with pytest.raises(InstanceError, match="deadline"):
+        flowshop().replace(deadline=[1])
+    with pytest.raises(TypeError, match="deadlines"):
+        flowshop().replace(deadlines=[9, 9, 9])
+
+
 def test_they_are_attributes_that_are_none_unless_given():
     assert (flowshop().deadline, flowshop().frozen, parallel().breaks) == (None, None, None)
     assert flowshop(frozen=np.array([2, 0])).frozen == (2, 0)

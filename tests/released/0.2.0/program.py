@@ -139,6 +139,7 @@ def check_stored_results(folder):
         else:
             assert shop.evaluate(stored.schedule) == stored.objective
     assert "2026-03-02 09:45" in solved[-1][1].to_frame("pandas").to_csv()
+    assert "2026-03-02 08:05" in bnb.solve(solved[-1][0].replace(deadline=[5, None])).explanation
 
 
 def check_checkpoints(folder):
