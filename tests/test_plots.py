@@ -3,6 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 from matplotlib import pyplot
+from matplotlib.text import Text
 
 import bnb
 from bnb.cli import main
@@ -125,3 +126,21 @@ def test_a_name_in_another_script_gets_a_font_that_has_it():
     assert all(len(text.get_fontfamily()) == 2 for text in axes.texts)
     with warnings.catch_warnings(action="error"):
         axes.figure.canvas.draw()
+
+
+@pytest.mark.parametrize("n_rules", range(1, 7))
+def test_the_legend_is_clear_of_the_title(n_rules):
+    rules = {
+        "available": [1000],
+        "deadline": [9000, 10**9],
+        "frozen": [[0]],
+        "breaks": [[(5000, 5100)]],
+        "due": [1, 1],
+        "setup": [[50, 50], [50, 50]],
+    }
+    shop = bnb.ParallelSetups(1, [5, 7], [3000, 4000], **dict(list(rules.items())[:n_rules]))
+    ax = bnb.plot_gantt(shop, bnb.solve(shop))
+    ax.figure.canvas.draw()
+    (title,) = (text for text in ax.findobj(Text) if "objective" in text.get_text())
+    legend = ax.get_legend().get_window_extent()
+    assert not legend.overlaps(title.get_window_extent()) and legend.x0 >= 0

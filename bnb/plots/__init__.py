@@ -63,7 +63,7 @@ def render(instance: Instance, result: Result, scale: int, suffix: str) -> bytes
 
 def require_matplotlib() -> None:
     if find_spec("matplotlib") is None:
-        raise ImportError("plots need matplotlib: install bnb-scheduling[plot]")
+        raise ImportError("plots need bnb-scheduling[plot], so run: pip install matplotlib")
 
 
 def _new_axes(width: float, height: float) -> Axes:

@@ -1,5 +1,6 @@
 """A Gantt chart: a row a machine and, below, a row a job if jobs have waits or dates."""
 
+import math
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
@@ -35,6 +36,8 @@ LOST_STYLES: dict[str, dict[str, Any]] = {
 FROZEN_STYLE: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "linewidth": 1.8}
 DEADLINE_COLOUR, LATE_COLOUR = "firebrick", "darkorange"
 PLAIN_WORDS = {"head": "before release"}
+SHORT_LEGEND, LEGEND_COLUMNS = 3, 5  # entries that fit beside the title, and in the whole width
+LEGEND_ROW_POINTS = 17
 
 # Heights are in inches, and are the units of the vertical axis too.
 MACHINE_ROW, ALL_MACHINES = 0.5, 5.0
@@ -96,15 +99,20 @@ class Gantt:
         legend: list[Artist] = [*self._draw_machines(ax), *self._draw_constraints(ax)]
         legend += self._draw_jobs(ax) if self.job_rows else []
         legend += self._draw_deadlines(ax) + self._draw_due_dates(ax)
-        if legend:
-            place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
-            ax.legend(handles=legend, ncols=4, frameon=False, borderaxespad=0, **place)
+        self._draw_heading(ax, legend)
         self._label_bars(ax)
         return ax
 
+    def _draw_heading(self, ax: Axes, legend: list[Artist]) -> None:
+        """The title stands beside a short legend, and above a long one."""
+        title = f"{self.instance.problem}: objective {in_units(self.objective, self.scale)}"
+        rows_below = math.ceil(len(legend) / LEGEND_COLUMNS) if len(legend) > SHORT_LEGEND else 0
+        ax.set_title(title + self.verdict, loc="left", pad=6 + LEGEND_ROW_POINTS * rows_below)
+        if legend:
+            place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
+            ax.legend(handles=legend, ncols=LEGEND_COLUMNS, frameon=False, borderaxespad=0, **place)
+
     def _draw_frame(self, ax: Axes) -> None:
-        objective = in_units(self.objective, self.scale)
-        ax.set_title(f"{self.instance.problem}: objective {objective}{self.verdict}", loc="left")
         ax.set(xlim=(0, 1.005 * self.horizon / self.scale), ylim=(self.height, 0), xlabel="time")
         ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=self.scale == 1))
         if self.instance._dates is not None:
@@ -114,7 +122,7 @@ class Gantt:
         ax.set_axisbelow(True)
         ax.tick_params(axis="y", which="both", length=0)
 
-        every = int(np.ceil(0.15 / self.machine_height))
+        every = math.ceil(0.15 / self.machine_height)
         machines = list(self.machine_rows)[::every]
         ax.set_yticks(
             [self.machine_rows[machine] for machine in machines],
