@@ -89,7 +89,8 @@ def doubts(grid: Grid, unknown: list[int], absent: list[str], times: list[list[i
             ignored.append(heading)
     if ignored:
         zeros = f", and took the missing {' and '.join(absent)} times as 0" if absent else ""
-        notes.append(f"ignored the numbers under {', '.join(ignored)}{zeros}")
+        cure = "if any are deadlines or other times, name their column with --column"
+        notes.append(f"ignored the numbers under {', '.join(ignored)}{zeros}: {cure}")
     sums = all(column[-1] == sum(column[:-1]) for column in times)
     if len(grid.rows) > 3 and sums and any(column[-1] for column in times):
         place = grid.address(grid.rows[-1].number, 0)

@@ -79,3 +79,19 @@ def test_a_date_asks_only_for_what_is_missing(read):
 def test_a_conflict_is_explained_in_dates(read):
     shop = read("job,p (h),deadline\na,9,2027-01-04 10:30", scale=60, **MONDAY)
     assert bnb.solve(shop).explanation.endswith("by its deadline of 2027-01-04 10:30.")
+
+
+def test_a_fraction_is_shown_in_the_unit_in_which_it_is_one(read):
+    with pytest.raises(InstanceError, match=r"1\.33 \(79\.8 in the --unit\) is not a whole"):
+        read("Duration (h)\n1.33", unit="min", **ONE)
+    assert read("Duration (h)\n1.33", unit="s", **ONE).processing.tolist() == [4788]
+
+
+def test_ignored_numbers_come_with_the_way_to_use_them(read):
+    with pytest.warns(UserWarning, match="'Needed by'.*name their column with --column"):
+        read("p1,p2,Needed by\n1,2,9")
+
+
+def test_a_changed_copy_keeps_the_dates(read):
+    shop = read("Duration (min)\n90", **MONDAY).replace(deadline=[60])
+    assert "deadline of 2027-01-04 07:00" in bnb.solve(shop).explanation
