@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint types docs bench tables test-debug test-address test-thread clean
 
-demo: .venv/packages.stamp .venv/built.stamp
+demo: .venv/plot.stamp .venv/built.stamp
 	$(BIN)/bnb generate taillard --jobs 50 --seed 1328042058 | $(BIN)/bnb solve -
 
 # The workers fill the cores, so OpenBLAS's threads would only spin.
@@ -70,10 +70,6 @@ clean:
 	touch $@
 
 # Packages alone: asking pip for "." or ".[extra]" would compile the kernels again.
-.venv/packages.stamp: .venv/installed.stamp
-	$(PIP) bnb-scheduling
-	touch $@
-
 .PRECIOUS: .venv/%.stamp
 .venv/%.stamp: .venv/installed.stamp
 	$(PIP) "bnb-scheduling[$*]"
