@@ -114,10 +114,10 @@ def to_times(series: Sequence[Series], scale: int | None, usual_mark: str = ".")
                 time = _time(cell, mark, factor, to_unit)
             except InstanceError as error:
                 raise InstanceError(f"{place(index)}: {error}") from None
-            if time.denominator != 1:
+            if time.denominator != 1 and first_fraction is None:
                 in_unit = f" ({float(time / factor):g} in the --unit)" if to_unit != 1 else ""
-                first_fraction = first_fraction or f"{place(index)}: {cell}{in_unit}"
-                denominator = math.lcm(denominator, time.denominator)
+                first_fraction = f"{place(index)}: {cell}{in_unit}"
+            denominator = math.lcm(denominator, time.denominator)
             times.append(time.numerator)
         converted.append(times)
     if first_fraction:
