@@ -14,8 +14,7 @@ def test_a_huge_diagonal_hides_no_deadline():
 
     def solved(deadline):
         deadlines = [deadline] + [None] * 129
-        instance = bnb.ParallelSetups(1, [0] * 130, lengths, setup, deadline=deadlines)
-        return bnb.solve(instance, gap=0.1)
+        return bnb.solve(bnb.ParallelSetups(1, [0] * 130, lengths, setup, deadline=deadlines))
 
     assert solved(1).status == "infeasible"
     assert solved(2).schedule[0] == (0, 0, 0, 2)
