@@ -53,7 +53,7 @@ def test_a_hook_that_fixes_the_first_jobs_gets_a_good_schedule(kind, n_jobs):
             row.job != frozen[row.machine][place] if place < 2 else row.job in (17, 4, 9, 25, 2, 11)
         )
 
-    declared = bnb.from_dict(instance.to_dict() | {"frozen": frozen})
+    declared = instance.replace(frozen=frozen)
     stop, good = threading.Event(), 1.05 * bnb.solve(declared, gap=0.02).objective
 
     def watch(solution):

@@ -22,7 +22,7 @@ def start_of(instance, initial, **options):
 
 @every_problem
 def test_a_result_and_a_frame(kind):
-    instance = bnb.from_dict(draw(kind, 6).to_dict() | {"names": list("abcdef")})
+    instance = draw(kind, 6).replace(names=list("abcdef"))
     result = bnb.solve(instance)
     frame = Frame(zip(bnb.Operation._fields, np.array(result.schedule).T, strict=True), note=0)
     named = Frame(frame | {"job": [instance.names[job] for job in frame["job"]]})
@@ -44,7 +44,7 @@ def test_a_result_without_a_schedule_is_no_start():
 @every_problem
 @pytest.mark.parametrize("order", [[2, 0, 1], (2, 0, 1), np.array([2, 0, 1]), ["c", "a", "b"]])
 def test_a_job_order(kind, order):
-    instance = bnb.from_dict(draw(kind, 3, low=1, machines=1).to_dict() | {"names": list("abc")})
+    instance = draw(kind, 3, low=1, machines=1).replace(names=list("abc"))
     assert [row.job for row in start_of(instance, order).schedule[:3]] == [2, 0, 1]
 
 
@@ -73,7 +73,7 @@ def test_what_is_wrong_is_named(instance, initial, message):
 @pytest.mark.parametrize("kind", ["heads-tails", "parallel-setups"])
 def test_a_hook_sees_the_users_own_machines(kind):
     instance = draw(kind, 2, low=1, machines=5)
-    initial = bnb.solve(bnb.from_dict(instance.to_dict() | {"eligible": [[4], [2]]}))
+    initial = bnb.solve(instance.replace(eligible=[[4], [2]]))
 
     def strays(node):
         return any(row.machine != (4, 2)[row.job] for row in node.operations)

@@ -185,7 +185,7 @@ def test_a_proof_in_one_numbering_is_not_resumed_for_a_hook_that_cuts_by_number(
 @in_parallel
 def test_a_cluster_is_shown_every_numbering(problem, client):
     instance = kit.draw(problem, 5, low=1, machines=3)
-    declared = bnb.from_dict(instance.to_dict() | {"eligible": [[2]] * 4 + [None]})
+    declared = instance.replace(eligible=[[2]] * 4 + [None])
     result = bnb.solve(
         instance,
         prune=lambda node: (row := node.operations[-1]).job < 4 and row.machine != 2,

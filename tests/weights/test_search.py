@@ -168,6 +168,6 @@ def test_short_runs_on_a_checkpoint_finish(tmp_path):
         bounds.append(result.lower_bound)
         assert len(bounds) < 200
     assert len(bounds) > 1
-    other = bnb.from_dict(instance.to_dict() | {"weight": [1] * 25})
+    other = instance.replace(weight=[1] * 25)
     with pytest.raises(ValueError, match="instance"):
         bnb.solve(other, checkpoint=tmp_path / "run")
